@@ -1,0 +1,1 @@
+"""Language tags, joining sentences, subtitles and command repair."""
