@@ -1,0 +1,65 @@
+"""How Chinese characters sound, from pypinyin's data."""
+
+import re
+import unicodedata
+from array import array
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+HAN = range(0x3400, 0xA000)
+
+_ACCENTS = re.compile("(?<=[zcs])h|(?<=[aei]n)g$")
+_TONE_MARKS = dict.fromkeys(map(ord, "\u0300\u0301\u0304\u030c"))
+
+
+def package_folder(name: str) -> Path:
+    """Where a package is installed, found without importing it."""
+    spec = find_spec(name)
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError(f"Command repair needs {name}: pip install {name}", name=name)
+    return Path(spec.origin).parent
+
+
+@cache
+def blur(syllable: str) -> str:
+    """One spelling for the syllables that accents merge: z/zh, c/ch, s/sh, n/l/r and -n/-ng."""
+    return re.sub("^[nr]", "l", _ACCENTS.sub("", syllable))
+
+
+class Sounds:
+    """Each character's readings without tones, the most usual first.
+
+    Importing pypinyin would take 14 to 60 MB, so its table is read a line at a time.
+    """
+
+    def __init__(self) -> None:
+        numbers = {"": 0}
+        self._numbers = array("H", bytes(2 * len(HAN)))
+        entry = re.compile(r'"(\d+)": *"([^"]+)"')
+        with (package_folder("pypinyin") / "pinyin_dict.json").open(encoding="utf-8") as lines:
+            for line in lines:
+                for code, pinyin in entry.findall(line):
+                    if int(code) in HAN:
+                        toneless = unicodedata.normalize("NFD", pinyin).translate(_TONE_MARKS)
+                        number = numbers.setdefault(toneless, len(numbers))
+                        self._numbers[int(code) - HAN.start] = number
+        self._readings = tuple(numbers)
+
+    def readings(self, character: str) -> list[str]:
+        if len(character) != 1 or ord(character) not in HAN:
+            return []
+        readings = self._readings[self._numbers[ord(character) - HAN.start]]
+        return readings.split(",") if readings else []
+
+    def distance(self, heard: str, meant: str) -> int:
+        """For two characters that blur alike: 0 for homophones, 1 or 2 for less alike ones.
+
+        An accent counts one, and so does a reading that is not the usual one.
+        """
+        return min(
+            (first != second) + bool(first_rank or second_rank)
+            for first_rank, first in enumerate(self.readings(heard))
+            for second_rank, second in enumerate(self.readings(meant))
+            if blur(first) == blur(second)
+        )
