@@ -1,0 +1,145 @@
+"""Keeps the control channel up: the desired state goes down it, and status comes up."""
+
+import asyncio
+import random
+from contextlib import suppress
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import CoreState, HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.debounce import Debouncer
+from homeassistant.helpers.start import async_at_started
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
+
+from .client import ChannelError, Client, PairingError, RequestError
+from .const import DOMAIN, LOGGER, TITLE
+from .desired import desired_state
+from .names import watch_names
+from .protocol import Error, Hello, ProviderType, Status
+
+FIRST_RETRY = 1.0
+LONGEST_RETRY = 30.0
+NAMES_DEBOUNCE = 3.0
+
+type CloudAsrEntry = ConfigEntry[Coordinator]
+
+
+class Coordinator(DataUpdateCoordinator[Status]):
+    """`last_update_success` says whether the channel is up."""
+
+    config_entry: CloudAsrEntry
+
+    def __init__(self, hass: HomeAssistant, entry: CloudAsrEntry, client: Client) -> None:
+        super().__init__(hass, LOGGER, config_entry=entry, name=TITLE)
+        self.client = client
+        self.data = client.status
+        self.apply_error: Error | None = None
+        self._applied: dict[str, Any] | None = None
+        self._applying = asyncio.Lock()
+
+    @property
+    def hello(self) -> Hello:
+        return self.client.hello
+
+    @property
+    def provider_types(self) -> dict[str, ProviderType]:
+        return {declared["type"]: declared for declared in self.hello["provider_types"]}
+
+    async def async_start(self) -> None:
+        hass, entry = self.hass, self.config_entry
+        entry.async_create_background_task(hass, self._stay_connected(), f"{DOMAIN} channel")
+        debouncer = Debouncer(
+            hass, LOGGER, cooldown=NAMES_DEBOUNCE, immediate=False, function=self._sync
+        )
+        entry.async_on_unload(debouncer.async_shutdown)
+        watch_names(hass, entry, debouncer.async_schedule_call)
+        entry.async_on_unload(entry.add_update_listener(self._sync))
+        if hass.state is CoreState.running:
+            await self._sync()
+        else:
+            entry.async_on_unload(async_at_started(hass, self._sync))
+
+    async def async_set_options(self, **options: object) -> None:
+        """Change the entry's options and wait for the server. A failure changes nothing."""
+        entry = self.config_entry
+        before = entry.options
+        self.hass.config_entries.async_update_entry(entry, options={**before, **options})
+        try:
+            await self._apply()
+        except (ChannelError, RequestError) as error:
+            self.hass.config_entries.async_update_entry(entry, options=before)
+            raise HomeAssistantError(
+                translation_domain=DOMAIN,
+                translation_key="not_applied",
+                translation_placeholders={"detail": str(error)},
+            ) from error
+
+    async def async_request_refresh(self) -> None:
+        """The server pushes every change, so there is nothing to ask for."""
+
+    async def _sync(self, *_: object) -> None:
+        # Until Home Assistant has started, names are missing. The server has its stored state.
+        if self.hass.state is CoreState.running:
+            # A refusal becomes a Repair, and a new connection applies the state again.
+            with suppress(ChannelError, RequestError):
+                await self._apply()
+
+    async def _apply(self) -> None:
+        async with self._applying:
+            state = desired_state(self.hass, self.config_entry)
+            if state == self._applied:
+                return
+            self._applied = None
+            try:
+                await self.client.request("apply", state=state)
+            except RequestError as refusal:
+                self._set_apply_error(refusal.error)
+                if refusal.error["code"] != "not_stored":
+                    raise
+            else:
+                self._set_apply_error(None)
+            self._applied = state
+
+    @callback
+    def _set_apply_error(self, error: Error | None) -> None:
+        if error != self.apply_error:
+            self.apply_error = error
+            self.async_update_listeners()
+
+    async def _stay_connected(self) -> None:
+        try:
+            while True:
+                await self._listen()
+                self.client = await self._reconnect()
+                self._applied = None
+                LOGGER.info("Connected to the server again")
+                self.async_set_updated_data(self.client.status)
+                self.config_entry.async_create_task(self.hass, self._sync())
+        except PairingError as error:
+            LOGGER.warning("The server must be paired again: %s", error)
+            self.config_entry.async_start_reauth(self.hass)
+
+    async def _listen(self) -> None:
+        try:
+            await self.client.listen(self.async_set_updated_data)
+        except ChannelError as error:
+            self.last_update_success = False
+            self.async_update_listeners()
+            if isinstance(error, PairingError):
+                raise
+            LOGGER.warning("Lost the server, and will keep trying: %s", error)
+        finally:
+            await self.client.close()
+
+    async def _reconnect(self) -> Client:
+        delay = FIRST_RETRY
+        while True:
+            await asyncio.sleep(delay * random.uniform(0.8, 1))
+            try:
+                return await Client.connect(self.hass, self.config_entry.data)
+            except PairingError:
+                raise
+            except ChannelError as error:
+                LOGGER.debug("The server is still away: %s", error)
+            delay = min(delay * 2, LONGEST_RETRY)
