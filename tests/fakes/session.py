@@ -6,7 +6,7 @@ import time
 from dataclasses import dataclass
 
 from .audio import Decoder
-from .speech import PER_MS, RATE, Word
+from .speech import PER_MS, RATE, Word, translated
 from .vendor import OVERSIZED_BYTES, Task, VendorError
 
 
@@ -26,6 +26,12 @@ class Sentence:
     @property
     def end(self):
         return self.words[-1].end
+
+    def translation(self, target):
+        """Return this sentence in the target language, as one long word."""
+        if not self.words:
+            return self
+        return Sentence(self.index, (Word(translated(self.text, target), self.begin, self.end),))
 
 
 class Session:
@@ -48,6 +54,11 @@ class Session:
 
     def has(self, quirk):
         return quirk in self.vendor.quirks
+
+    @property
+    def running(self):
+        """Whether the task is between its go-ahead and its end."""
+        return self.ready and not self.task.finished and self.task.error is None
 
     async def run(self):
         self.vendor.sessions.add(self)
@@ -94,11 +105,11 @@ class Session:
 
     def fail(self, code, message):
         if self.task:
-            self.task.error = code
+            self.task.error = self.task.error or code
         self.send_error(code, message)
 
     def tick(self):
-        if not self.deaf and not (self.task and (self.task.finished or not self.ready)):
+        if not self.deaf and (self.task is None or self.running):
             self.on_quiet(time.monotonic() - self.last_heard)
 
     def begin(self, params, silence_ms, encoding="pcm", rate=RATE, **details):
@@ -120,7 +131,7 @@ class Session:
             self.send_ready()
 
     def _go_ahead(self):
-        self.ready = True
+        self.ready = self.task is not None
         self.last_heard = time.monotonic()
 
     def hear(self, data):
@@ -204,6 +215,11 @@ class Session:
     def copies(self):
         """Iterate over this to send a final."""
         return range(2 if self.has("duplicate_finals") else 1)
+
+    @property
+    def translation_delay(self):
+        lag = self.vendor.timing.finalise + self.vendor.translation_lag
+        return lag if self.has("lagging_translations") else 0
 
     def strikes(self, stage, sentences=0, only_lasting=False):
         """Apply the fault armed for this stage, if any. Return whether the task is lost."""
