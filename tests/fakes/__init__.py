@@ -12,9 +12,10 @@ A connection costs one round trip for TCP, one for TLS and one for the upgrade.
 Speech
     `speak(text)` is heard as exactly that text, at 240 ms a character or word; the fakes add no
     punctuation, and Huawei drops it without `add_punc`. `vendor.teach(pcm, text)` does the same
-    for a recording. Other loud sound, and damaged speech, gives Chinese nonsense; silence and
-    steady noise give nothing. `translated(text, target)` is the translation returned.
-    `vendor.ear = lambda: ScriptedEar([Word("灯", begin_ms, end_ms)])` puts in an oracle.
+    for a recording (less exactly: a hole near either end can pass unnoticed). Other loud sound,
+    and damaged speech, gives Chinese nonsense; silence and steady noise give nothing.
+    `translated(text, target)` is the translation returned. `vendor.ear = lambda:
+    ScriptedEar([Word("灯", begin_ms, end_ms)])` puts in an oracle.
 
 Records
     `tasks`, each with `audio`, `frames`, `params`, `headers`, `model`, `input`, `sentences`,

@@ -67,7 +67,9 @@ class Ear:
         self._tonal = np.concatenate([self._tonal[drop:], tonal])
         background = np.sort(self._level[(self._level > _DIGITAL_SILENCE) & ~self._tonal])
         floor = background[len(background) // 10] if len(background) > 5 else 0
-        loud = np.flatnonzero(self._level > max(_AUDIBLE, 2.5 * floor)) + self._origin
+        # Unbroken `speak` has no background to measure, so its own level caps the threshold.
+        threshold = max(_AUDIBLE, min(2.5 * floor, self._stray_level()))
+        loud = np.flatnonzero(self._level > threshold) + self._origin
         words = []
         for word in self._tones.feed(block):
             begin, end = word.begin // FRAME_MS, word.end // FRAME_MS
@@ -75,6 +77,12 @@ class Ear:
             words += [*self._nonsense(before), word]
             self._settled = self._spoken_until = end + 3
         return words + self._other_sound(loud[loud >= self._settled])
+
+    def _stray_level(self):
+        """Return the level from which a scrap of sound after a word of `speak` is a piece of it."""
+        if self._now - self._spoken_until > 2 * _PAUSE:
+            return np.inf
+        return 0.45 * self._level[self._spoken_until - 25 - self._origin :][:20].max()
 
     def _other_sound(self, loud):
         self.guess, self.busy = [], False
@@ -86,7 +94,7 @@ class Ear:
             return []  # It may yet turn out to be a word of `speak`.
         first = max(self._origin, self._taught_until - 10, self._settled - _CONTEXT // 2)
         match = best_match(self._lessons, self._bands[first - self._origin :])
-        if match:
+        if match and match.intact:
             lesson, start = match.lesson, first + match.start
             words = self._nonsense(loud[loud < start - lesson.lead - 2])
             words += lesson.words(max(0, start), match.frames)
@@ -112,8 +120,7 @@ class Ear:
             return []
         kept = loud - self._origin
         level = np.sort(self._level[kept])
-        spoken = self._level[max(0, self._spoken_until - 25 - self._origin) :][:20]
-        stray = loud[0] - self._spoken_until < 10 and level[-2] > 0.4 * spoken.max()
+        stray = loud[0] - self._spoken_until < 10 and level[-2] > self._stray_level()
         varies = level[-1 - len(level) // 10] > 1.6 * level[len(level) // 10]
         lively = varies or self._tonal[kept].mean() > 0.5
         if not stray and not (len(loud) >= _SHORTEST_SOUND and level[-2] > _LOUD and lively):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .speech import PER_MS, Word, tokens
 
@@ -13,6 +14,7 @@ _EDGES = np.array([4, 8, 12, 17, 24, 32, 42, 54, 68])  # 50 Hz bins, within the 
 BANDS = len(_EDGES) - 1
 _SHORTEST_OPENING = 30
 _THRESHOLD = 0.85
+_SLIP = 20
 
 
 def analyse(samples):
@@ -64,7 +66,24 @@ class Lesson:
             return None
         earliest = good[good < good[0] + _SHORTEST_OPENING // 2]
         start = int(earliest[score[earliest].argmax()])
-        return Match(self, start, int(overlap[start]), float(score[start]))
+        frames = int(overlap[start])
+        intact = frames < self.length or not self._slips(heard, start)
+        return Match(self, start, frames, float(score[start]), intact)
+
+    def _slips(self, heard, start):
+        """Whether some part fits much better elsewhere, as after lost or repeated audio."""
+        padded = np.pad(heard, ((_SLIP, _SLIP), (0, 0)))
+        size = min(self.length, _SHORTEST_OPENING)
+        for offset in (*range(0, self.length - size, size // 2 + 1), self.length - size):
+            part = self.bands[offset : offset + size].ravel()
+            around = padded[start + offset :][: size + 2 * _SLIP]
+            places = sliding_window_view(around, (size, BANDS)).reshape(2 * _SLIP + 1, -1)
+            places = places - places.mean(axis=1, keepdims=True)
+            scale = np.linalg.norm(places, axis=1) * np.linalg.norm(part - part.mean())
+            score = places @ part / (scale + 1)
+            if score.max() > max(0.95, score[_SLIP - 2 : _SLIP + 3].max() + 0.05):
+                return True
+        return False
 
     def words(self, start, frames):
         """Return the words within the first `frames`, spread evenly from the frame `start`."""
@@ -82,6 +101,7 @@ class Match:
     start: int
     frames: int
     score: float
+    intact: bool
 
     @property
     def complete(self):

@@ -8,6 +8,8 @@ from collections import deque
 
 HOST = "127.0.0.1"
 _TRICKLE_BYTES, _TRICKLE_SECONDS, _TRICKLE_BUFFER = 320, 0.1, 256 * 1024
+# TLS has no half-close, so there the client waits out the linger before it sees the end.
+_LINGER_SECONDS, _TLS_LINGER_SECONDS = 5, 0.05
 
 
 def reserve(port=0):
@@ -102,6 +104,7 @@ class Link(asyncio.Protocol, asyncio.Transport):
             self._socket.pause_reading()
 
     def connection_lost(self, exc):
+        self._links.discard(self)
         self._inbound.put(self._end)
 
     def _deliver(self, data):
@@ -111,7 +114,6 @@ class Link(asyncio.Protocol, asyncio.Transport):
     def _end(self):
         if not self.lost.is_set():
             self._closing = True
-            self._links.discard(self)
             self.lost.set()
             self._server.connection_lost(None)
 
@@ -126,7 +128,22 @@ class Link(asyncio.Protocol, asyncio.Transport):
     def close(self):
         if not self._dark and not self._closing:
             self._closing = True
-            self._outbound.put(self._socket.close)
+            self._outbound.put(self._linger)
+
+    def _linger(self):
+        """Close gently: a reset for audio still on its way could wipe out the last message."""
+        loop = asyncio.get_running_loop()
+        loop.call_soon(self._end)
+        if self._socket.is_closing():
+            return
+        self._backlog = None
+        self._socket.resume_reading()
+        if self._socket.can_write_eof():
+            with contextlib.suppress(OSError):
+                self._socket.write_eof()
+            loop.call_later(_LINGER_SECONDS, self._socket.close)
+        else:
+            loop.call_later(_TLS_LINGER_SECONDS, self._socket.close)
 
     def abort(self):
         self._socket.abort()
@@ -169,7 +186,7 @@ class Link(asyncio.Protocol, asyncio.Transport):
             self._drip()
 
     def _drip(self):
-        if self._socket.is_closing():
+        if self._socket.is_closing() or self._backlog is None:
             return
         if self._backlog:
             self._inbound.put(self._deliver, bytes(self._backlog[:_TRICKLE_BYTES]))

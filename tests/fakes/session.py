@@ -144,9 +144,9 @@ class Session:
         if self._shown and self.strikes("audio", self.closed):
             return
         self._take(self._ear.feed(pcm))
-        if self._words and not self._ear.busy and self._paused(self.heard_ms):
-            if self.finals_wait_for_finish or not self.strikes("finish", self.closed):
-                self._close_sentence(self.vendor.timing.finalise)
+        over = self._words and not self._ear.busy and self._paused(self.heard_ms)
+        if over and (self.finals_wait_for_finish or not self.strikes("finish", self.closed)):
+            self._close_sentence(self.vendor.timing.finalise)
 
     def finish(self):
         """Take the finish command."""

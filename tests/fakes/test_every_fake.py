@@ -1,6 +1,7 @@
 """What all the fakes share: records, timing, faults and quirks."""
 
 import asyncio
+import contextlib
 import json
 import sys
 import time
@@ -128,6 +129,16 @@ async def test_an_error_can_wait_for_the_first_sentence():
         with pytest.raises(RefusalError, match="DataInspectionFailed"):
             await client.recognise(TWO_SENTENCES)
         assert client.finals == {1: "你好，小智。"}
+
+
+async def test_an_error_reaches_a_client_that_is_still_sending():
+    async with FakeDashScope() as vendor, DashScopeClient(vendor) as client:
+        vendor.inject("billing", "audio")
+        await client.start()
+        with contextlib.suppress(WebSocketException):
+            await client.send_audio(COMMAND * 40)
+        with pytest.raises(RefusalError, match="Arrearage"):
+            await client.until("done")
 
 
 async def test_no_step_comes_sooner_than_its_timing():

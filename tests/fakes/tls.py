@@ -41,7 +41,7 @@ def _sign(name, key, issuer_key, *extensions):
 
 
 def make_tls(folder):
-    """Pass `.server` to a fake as `ssl`; trust it with `.client`, or `.ca_file` in SSL_CERT_FILE."""
+    """Give a fake `.server` as `ssl`. Trust it by `.client`, or `.ca_file` in SSL_CERT_FILE."""
     ca_key, key = (ec.generate_private_key(ec.SECP256R1()) for _ in range(2))
     signs_certificates = x509.KeyUsage(False, False, False, False, False, True, True, False, False)
     ca_file, server_file = Path(folder, "ca.pem"), Path(folder, "server.pem")

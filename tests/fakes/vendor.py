@@ -169,7 +169,7 @@ class Vendor:
 
     async def drop_idle(self):
         """Close the sockets that have no task, and wait until they are gone."""
-        idle = [session for session in self.sessions if session.task is None]
+        idle = [session for session in self.sessions if not (session.task or session.deaf)]
         for session in idle:
             session.hang_up()
         await asyncio.gather(*(session.ended.wait() for session in idle))
