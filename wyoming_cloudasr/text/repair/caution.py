@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from .command import FILLER, Token
 from .names import Match
 from .units import Unit
-from .vocabulary import VERB_CHARACTERS, Role
+from .vocabulary import SWITCHING_VERBS, VERB_CHARACTERS, Role
 
 # A name this long is not said by chance. Alone, it starts a scene or a script.
 _DISTINCTIVE = 4
@@ -48,6 +48,7 @@ def without_fillers(tokens: Sequence[Token], text: str) -> Sequence[Token]:
     if not _has(tokens, Role.NAME):
         return tokens
     kept = [token for token in tokens if token.role not in FILLER]
+    kept = [token for at, token in enumerate(kept) if not _is_softener(kept, at)]
     if _has(tokens, Role.REQUEST):
         is_polite = kept[-1].key == "吗" and _has(kept, Role.ACTION)
         return kept[:-1] if is_polite else kept
@@ -56,6 +57,13 @@ def without_fillers(tokens: Sequence[Token], text: str) -> Sequence[Token]:
     if is_past and text.rstrip().endswith(("?", "？")) and not _has(kept, Role.QUESTION):
         return tokens
     return kept
+
+
+def _is_softener(tokens: Sequence[Token], at: int) -> bool:
+    """The 下 of 开下空调."""
+    if tokens[at].key != "下" or at == 0 or tokens[at - 1].key not in SWITCHING_VERBS:
+        return False
+    return at + 1 == len(tokens) or tokens[at + 1].role is Role.NAME
 
 
 def _has(tokens: Sequence[Token], roles: Role) -> bool:

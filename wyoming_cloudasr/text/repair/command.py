@@ -8,7 +8,7 @@ from typing import NamedTuple
 from .names import Match, span_of
 from .script import Scripts
 from .units import Unit, fold, split_units
-from .vocabulary import FREE_TEXT, NEGATIONS, Role
+from .vocabulary import FREE_TEXT, MEASURES, NEGATIONS, Role
 
 FILLER = (
     Role.OPENER | Role.REQUEST | Role.CLOSER | Role.HESITATION | Role.POINTER | Role.INTERJECTION
@@ -37,7 +37,6 @@ class _Phase(IntEnum):
 class _Cost(NamedTuple):
     """Why one reading is worse than another; earlier fields outweigh later ones."""
 
-    free_texts: int = 0
     sound_alikes: int = 0
     distance: int = 0
     units_outside_names: int = 0
@@ -77,7 +76,6 @@ class Grammar:
         """The one best reading, or None if there is none or two are equally good."""
         folded = fold(text, self._scripts)
         steps = [list(self._words_at(first, units)) for first in range(len(units))]
-        # A character of a real thing's name, or a negation, was heard correctly.
         things = [
             range(first, step.stop)
             for first, words in enumerate(steps)
@@ -85,19 +83,14 @@ class Grammar:
             if step.token.role is Role.THING and step.stop > first + 1
         ]
         for match in matches:
-            if not any(
-                units[at].key in NEGATIONS
-                or any(
-                    at in it and match.first <= it.start and it.stop <= match.stop for it in things
-                )
-                for at in match.swapped
-            ):
-                steps[match.first].append(self._name_step(match, units, text))
+            step = self._name_step(match, units, text)
+            if not (step.cost.respelled and _changes_meaning(match, units, things)):
+                steps[match.first].append(step)
         if free := _FREE_TEXT.search(folded):
             start, end = free.span(free.lastindex or 0)
             if inside := [at for at, unit in enumerate(units) if start <= unit.start < end]:
                 token = Token(units[inside[0]].start, units[inside[-1]].end, Role.FREE_TEXT, "")
-                steps[inside[0]].append(_Step(token, inside[-1] + 1, _Cost(free_texts=1), ""))
+                steps[inside[0]] = [_Step(token, inside[-1] + 1, _Cost(), "")]
         return _cheapest(steps, folded)
 
     def _words_at(self, first: int, units: Sequence[Unit]) -> Iterator[_Step]:
@@ -127,6 +120,19 @@ class Grammar:
         )
         token = Token(start, end, Role.NAME, "", match)
         return _Step(token, match.stop, cost, match.name.lower())
+
+
+def _changes_meaning(match: Match, units: Sequence[Unit], things: Sequence[range]) -> bool:
+    """Whether the name would swallow an amount, a negation or part of another thing's name."""
+    following = units[match.stop].key if match.stop < len(units) else ""
+    if units[match.stop - 1].is_number and (following in MEASURES or following[:1] == "{"):
+        return True
+    if match.first and units[match.first - 1].is_number and match.name[0].isnumeric():
+        return True  # 二是号灯 must not become 二十号灯.
+    inside = [thing for thing in things if match.first <= thing.start and thing.stop <= match.stop]
+    return any(
+        units[at].key in NEGATIONS or any(at in thing for thing in inside) for at in match.swapped
+    )
 
 
 def _cheapest(steps: Sequence[Sequence[_Step]], folded: str) -> Sequence[Token] | None:

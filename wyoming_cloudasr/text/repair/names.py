@@ -64,6 +64,8 @@ class NameIndex:
             return
         choices = [self._choices(unit) if by_sound else [(unit.key, None)] for unit in units]
         for first in range(len(units)):
+            if first and units[first - 1].key == "负" and units[first].is_number:
+                continue
             paths: list[tuple[str, tuple[int, ...], int]] = [("", (), 0)]
             for at in range(first, len(units)):
                 paths = [

@@ -34,7 +34,7 @@ def _tables() -> _Tables:
     return _Tables(scripts, Sounds(), chinese, english)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def _index_of_request(names: frozenset[str]) -> NameIndex:
     """A client sends the same names with each request, so they are indexed once."""
     return NameIndex(names, _tables().scripts, _tables().sounds)
@@ -70,7 +70,7 @@ class Repairer:
         if not tag and _KANA_OR_HANGUL.search(text):
             return text
         chinese = tag[:1] != ["en"] and bool(_HAN.search(text))
-        converted = self._scripts.convert(text, _script_of(tag) if chinese else None)
+        script = _script_of(tag) if chinese else None
         indexes = [self._index]
         if extra := frozenset(extra_names) - self._names:
             indexes.append(_index_of_request(extra))
@@ -82,11 +82,20 @@ class Repairer:
             tokens = grammar.read(text, units, matches)
             if tokens and is_about_something(tokens) and names_are_plausible(tokens, units):
                 kept = without_fillers(tokens, text)
+                # Command words convert safely, even 后 and 里, which both scripts have.
+                is_free = any(token.role is vocabulary.Role.FREE_TEXT for token in tokens)
+                converted = self._convert(text, script, always=not is_free)
                 return write_command(text, converted, tokens, kept, chinese=chinese)
+        converted = self._convert(text, script, always=False)
         tidied = write_prose(converted, (), chinese=chinese)
         if tidied == text:
             return text
         return write_prose(converted, self._written_names(text, units, indexes), chinese=chinese)
+
+    def _convert(self, text: str, script: Script | None, *, always: bool) -> str:
+        if script is None or (not always and self._scripts.is_written_in(text, script)):
+            return text
+        return self._scripts.convert(text, script)
 
     def _written_names(
         self, text: str, units: Sequence[Unit], indexes: Sequence[NameIndex]

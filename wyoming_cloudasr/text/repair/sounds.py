@@ -4,21 +4,13 @@ import re
 import unicodedata
 from array import array
 from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
+
+from .installed import pinyin_entries
 
 HAN = range(0x3400, 0xA000)
 
 _ACCENTS = re.compile("(?<=[zcs])h|(?<=[aei]n)g$")
 _TONE_MARKS = dict.fromkeys(map(ord, "\u0300\u0301\u0304\u030c"))
-
-
-def package_folder(name: str) -> Path:
-    """Where a package is installed, found without importing it."""
-    spec = find_spec(name)
-    if spec is None or spec.origin is None:
-        raise ModuleNotFoundError(f"Command repair needs {name}: pip install {name}", name=name)
-    return Path(spec.origin).parent
 
 
 @cache
@@ -28,22 +20,15 @@ def blur(syllable: str) -> str:
 
 
 class Sounds:
-    """Each character's readings without tones, the most usual first.
-
-    Importing pypinyin would take 14 to 60 MB, so its table is read a line at a time.
-    """
+    """Each character's readings without tones, the most usual first."""
 
     def __init__(self) -> None:
         numbers = {"": 0}
         self._numbers = array("H", bytes(2 * len(HAN)))
-        entry = re.compile(r'"(\d+)": *"([^"]+)"')
-        with (package_folder("pypinyin") / "pinyin_dict.json").open(encoding="utf-8") as lines:
-            for line in lines:
-                for code, pinyin in entry.findall(line):
-                    if int(code) in HAN:
-                        toneless = unicodedata.normalize("NFD", pinyin).translate(_TONE_MARKS)
-                        number = numbers.setdefault(toneless, len(numbers))
-                        self._numbers[int(code) - HAN.start] = number
+        for code, pinyin in pinyin_entries():
+            if code in HAN:
+                toneless = unicodedata.normalize("NFD", pinyin).translate(_TONE_MARKS)
+                self._numbers[code - HAN.start] = numbers.setdefault(toneless, len(numbers))
         self._readings = tuple(numbers)
 
     def readings(self, character: str) -> list[str]:

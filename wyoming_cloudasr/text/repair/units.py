@@ -10,7 +10,7 @@ from .script import Scripts
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: 0x20, 0x2019: 0x27}
 _LETTER = "[a-zß-öø-ɏ]"
 _UNIT = re.compile(
-    r"(?P<degrees>℃|° ?c(?![a-z])|°(?! ?f))"
+    r"(?P<degrees>[℃℉]|°(?: ?[cf](?![a-z]))?)"
     r"|(?P<minus>(?<![a-z0-9])[-−](?=[0-9]))"
     r"|(?P<digits>[0-9]+(?:[.:,][0-9]+)*)(?P<ordinal>(?:st|nd|rd|th)(?![a-z]))?"
     rf"|(?P<chinese>{CHINESE_NUMBER})"
@@ -18,7 +18,7 @@ _UNIT = re.compile(
     # The last dot of "T.V." belongs to the name, unless it also ends the text.
     r"|(?<=(?<![a-z])[a-z]\.)(?P<initial>[a-z])\.(?=[^a-z])"
     rf"|{_LETTER}+(?:'{_LETTER}+)*"
-    r"|[^\W_]|[%&+°℉]"
+    r"|[^\W_]|[%&+]"
 )
 _CAMEL_HUMP = re.compile("(?<=[a-z])(?=[A-Z])")
 _SYMBOL_WORDS = {"&": "and", "+": "plus"}
@@ -57,7 +57,7 @@ def _key(unit: re.Match[str]) -> str:
     text = unit[0]
     match unit.lastgroup:
         case "degrees":
-            return "度"
+            return "℉" if text[-1] in "f℉" else "度"
         case "minus":
             return "负"
         case "digits" | "ordinal":

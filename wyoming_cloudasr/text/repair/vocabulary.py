@@ -42,6 +42,10 @@ class Role(Flag):
 NEGATIONS = frozenset("不别没勿莫未非无否甭唔咪冇")
 # In a name said without a verb, these may be the verb.
 VERB_CHARACTERS = frozenset("开关闭启停锁闩")
+# A number before one of these is an amount, and not the end of a name.
+MEASURES = frozenset([*"分秒度%个点趴", "percent", "degrees", "seconds", "minutes", "hours"])
+# After these a lone 下 is short for 一下.
+SWITCHING_VERBS = frozenset(["开", "关", "打 开", "关 闭", "关 掉", "开 启", "暂 停"])
 
 CHINESE = {
     Role.ACTION: """
@@ -49,21 +53,23 @@ CHINESE = {
         执行 运行 暂停 静音 取消静音 别静音了 解除静音 取消暂停 切换到 切到 转换到 设置 设定 设 调节
         调整 调教 调 变更 调高 调低 调大 调小 调亮 调暗 提高 降低 增加 减少 升高 升起 降下 打扫 清扫
         清洁 扫地 吸尘 割草 除草 回充 回基站 回充电座 回去充电 返回基站 返回充电座 继续播放 恢复播放
-        停止播放 恢复声音 下一首 上一首 下一曲 上一曲 下一台 上一台 下一集 上一集 闩 熄 开大 开放
+        停止播放 恢复声音 下一首 上一首 下一曲 上一曲 下一台 上一台 下一集 上一集 加到 加入 添加到
+        闩 熄 着 开大 开放
     """,
     Role.STATE: """
         亮度 色温 颜色温度 音量 风速 转速 开合度 开度 开着 关着 开了 锁着 锁了 已上锁 已解锁 没锁
         没上锁 没有锁 没有上锁 开咗 关咗 闩咗 锁咗 最亮 最暗 场景 脚本 白色 黑色 红色 橙色 橘色 黄色
         绿色 蓝色 紫色 棕色 粉色 青绿色 咖啡色 暖白 暖白光 暖光 冷白 冷白光 冷光 日光 正白光 烛光
-        蜡烛光 白光 黄光 自然光 检测到 侦测到
+        蜡烛光 白光 黄光 自然光 检测到 侦测到 触发 占用
     """,
     Role.TOPIC: """
         温度 湿度 多少度 几多度 几度 多热 多冷 电量 电池电量 多少电 状态 状况 计时器 倒计时
-        倒数计时器 计时 定时 倒数器 倒时器
+        倒数计时器 计时 定时 倒数器 倒时器 重剩
     """,
     Role.VAGUE: """
         开始 停止 继续 恢复 取消 解除 进入 返回 回到 播放 播 天气 天气好吗 颜色 声音 速度 位置 模式
-        加到 加入 添加 添加到 放到 放进 删除 删掉 移除 清除 完成 划掉 勾选 创建 建立 延长 缩短 加 减
+        添加 放到 放进 删除 删掉 移除 清除 完成 划掉 勾选 创建 建立 撤除 拨 跳到 跳过 变大 变小 延长
+        缩短 加 减
     """,
     Role.THING: """
         灯 灯光 照明 灯带 灯泡 灯条 灯箱 台灯 筒灯 射灯 吊灯 壁灯 夜灯 路灯 镜灯 廊灯 柜灯 彩灯 桌灯
@@ -73,24 +79,29 @@ CHINESE = {
         插座 通断器 电视 电脑 电池 电梯 电灯 电炉 电锅 投影 冰箱 冰柜 烤箱 蒸箱 信箱 水箱 洗衣机
         洗碗机 烘干机 干衣机 油烟机 饮水机 热水器 净水器 净化器 加湿器 除湿机 加热器 吸尘器 扫地机
         扫地机器人 割草机 路由器 摄像头 浴霸 浴缸 鱼缸 水泵 气泵 水阀 气阀 壁炉 锅炉 手机 相机 耳机
-        音乐 节目 媒体播放器 客厅 餐厅 卧室 主卧 次卧 客卧 客房 书房 厨房 厢房 阳台 露台 吧台 浴室
-        厕所 卫生间 主卫 次卫 客卫 玄关 走廊 过道 楼梯 车库 仓库 花园 院子 阁楼 茶室 教室 地下室
-        儿童房 老人房 衣帽间
+        音乐 节目 购物清单 媒体播放器 媒体 清单 列表 车房门 院子门 房间门 落地窗 百叶窗户 遮雨棚
+        遮阳蓬 雨蓬 总开关 地面 客厅 餐厅 卧室 主卧 次卧 客卧 客房 书房 厨房 厢房 阳台 露台 吧台
+        浴室 厕所 卫生间 主卫 次卫 客卫 玄关 走廊 过道 楼梯 车库 仓库 花园 院子 阁楼 茶室 教室
+        地下室 儿童房 老人房 衣帽间
     """,
     Role.GLUE: """
         把 将 让 给 叫 用 去 的 嘅 个 了 着 为 到 成 至 在 喺 从 往 里 里面 上 中 和 都 全 再 先 也
         还 全部 所有 全屋 家里 家中 整个 这里 这边 那边 呢度 现在 当前 目前 而家 依家 今天 今日 我的
         度 摄氏度 百分之 % 趴 k 开尔文 号 楼 层 负 点 一点 一些 半 小时 钟头 分 分钟 秒 秒钟 后 之后
         一个 最高 最低 最大 最小 是 系 有 处于 剩 有人 动作 工作 基站 底座 区域 日期 时间 前 左 右
-        东 西 南 百分之百 百分百 北 下 内 外 大 小 主 次 红 黄 绿 蓝 白 床 窗 墙 地 顶
+        东 西 南 任何 正在 又 盏 扇 道 首 曲 曲目 歌 歌曲 上一个 下一个 这首 紧 咗 落 我嘅 我个 个钟
+        已 日 这会儿 外面 percent 百分之百 百分百 北 下 内 外 大 小 主 次 红 黄 绿 蓝 白 床 窗 墙 地
+        顶
     """,
     Role.QUESTION: """
-        吗 呢 是不是 是否 有没有 有冇 系唔系 多少 几多 几 什么 啥 怎么样 怎样 如何 点样 哪 哪里 哪个
-        哪些 多久 多长时间 请问 告诉我 看看
+        吗 呢 是不是 是否 有没有 有冇 系唔系 多少 几多 几 什么 什么地方 啥 怎么样 怎样 如何 点样 哪
+        哪里 哪个 哪些 哪一个 哪一些 哪一扇 有无 咩 边个 边一个 边道 有几个 几耐 多久 多长时间 请问
+        告诉我 看看
     """,
     Role.OPENER: """
         请 请你 请您 麻烦 麻烦你 麻烦您 劳驾 拜托 你 帮忙 替我 为我 我想 我要 我想要 那 那就 那么
         然后 就是 好 好的 对了 你好 喂 嘿 嗨 快 快点 赶紧 赶快 马上 顺便 唔该 唔该你 那个 这个 那啥
+        ok 好了 我需要 立刻 立即
     """,
     Role.REQUEST: """
         能不能 可不可以 能否 可否 可唔可以 你能 你可以 您能 您可以 能帮我 可以帮我 能帮忙 可以帮忙
@@ -98,9 +109,9 @@ CHINESE = {
     """,
     Role.CLOSER: """
         吧 啦 嘛 呗 咯 喽 啰 哈 哟 谢谢 谢谢你 谢谢您 谢了 多谢 感谢 麻烦了 麻烦你了 辛苦了 拜托
-        拜托了 好吗 好么 好不好 行吗 行不行 可以吗 唔该 唔该晒 快点
+        拜托了 好吗 好么 好不好 行吗 行不行 可以吗 就行 就好 即可 唔该 唔该晒 快点
     """,
-    Role.HESITATION: "嗯 呃 一下 一下子 帮我 给我",
+    Role.HESITATION: "嗯 恩 呃 一下 一下子 帮我 给我",
     Role.POINTER: "那个 这个",
     Role.INTERJECTION: "啊 呀 哦 噢 喔 额 哎 唉 诶 欸 哎呀",
 }
@@ -110,25 +121,26 @@ ENGLISH = {
         turn turn-on turn-off switch switch-on switch-off toggle open close shut raise lower lift
         lock unlock set change make adjust increase decrease dim brighten bring activate deactivate
         run start stop pause unpause resume continue mute unmute play skip press push clean mow dock
-        return cancel add put remove delete check complete illuminate
+        return cancel add put remove delete check complete take illuminate
     """,
     Role.STATE: """
         on off up down closed locked unlocked brightness color colour temperature temp volume speed
         position state status humidity battery level weather warm cool cold hot next previous
-        detected triggered occupied white black red orange yellow green blue purple brown pink
-        turquoise daylight maximum max minimum min highest lowest high low medium half
+        opening closing unoccupied detected triggered occupied white black red orange yellow green
+        blue purple brown pink turquoise daylight maximum max minimum min highest lowest high low
+        medium half
     """,
     Role.THING: """
         light lights lighting lamp lamps fan fans door doors window windows blind blinds curtain
         curtains shade shades shutter shutters gate garage switches locks vacuum scene script button
-        music song track media timer timers list room floor house home base
+        music song track media timer timers list tv show movie area room floor house home base
     """,
     # Home Assistant skips "please", "can you" and "for me" by itself.
     Role.GLUE: """
-        the my our a an all every each any in at of to by from for and back out here there it this
-        percent % degree degrees ° ℉ celsius fahrenheit c f kelvin k second seconds minute minutes
-        hour hours mode current cleaning mowing please can-you could-you would-you for-me i'd-like
-        i'd-like-to i-want
+        the my our all every each any in at of to by from for and back out here there it this
+        percent % degree degrees ° ℉ celsius fahrenheit kelvin k second seconds minute minutes hour
+        hours mode across around throughout some everywhere securely time left current cleaning
+        mowing please can-you could-you would-you for-me i'd-like i'd-like-to i-want
     """,
     Role.QUESTION: "what what's how how's is are which where where's many much tell-me",
     Role.OPENER: """
@@ -143,6 +155,7 @@ ENGLISH = {
 # Commands with a part that may be any words: an item for a list, or something to play.
 FREE_TEXT = (
     r"[把将](.+?)(?:添加到|加到|加入(?!购物清单)|放到|放进|从)"
-    r"|(?:添加|上播放)(.+)"
-    r"|\b(?:add|put|remove|delete|play) (.+) (?:to|on|from|in) "
+    r"|(?:添加|在.+?播放|在.+?里加)(.+)"
+    r"|(?<!the )(?<!my )(?<!on )(?<!off )\b(?:add|put|remove|delete|play) "
+    r"(.+?) (?:to|on|from|in) (?!please)"
 )

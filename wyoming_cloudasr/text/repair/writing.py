@@ -16,6 +16,7 @@ _QUOTE = re.compile(f"[{_QUOTES}]")
 # Not 、 which lists several things, and no mark that could be a sign or a range.
 _SEPARATORS = re.compile(rf"[\s，,。.．！!？?；;：:…—～~{_QUOTES}]")
 _TWO_NUMERALS = re.compile(r"[\d零〇幺一二两兩三四五六七八九十百千点點]{2}")
+_LATIN_WORDS = re.compile("[0-9]?[A-Za-z]{2}")
 _USUAL_FORMS = {"度": "度", "百 分 之 百": "100%", "百 分 百": "100%"}
 
 
@@ -53,7 +54,7 @@ def write_command(
             dropped = [it for it in tokens if before.end <= it.start < token.start]
             gap = max((gaps[it] for it in (*dropped, token)), key=len)
             if not chinese:
-                written += " " if dropped else _QUOTE.sub("", gap) or _space(previous, word)
+                written += " " if dropped else (_QUOTE.sub("", gap) or " ") if gap else ""
             elif _TWO_NUMERALS.match(previous[-1] + word[0]) and not word.startswith("百分"):
                 written += gap or (" " if dropped else "")
             elif orders > 1 or before.role in FILLER or token.role in FILLER:
@@ -61,7 +62,7 @@ def write_command(
             else:
                 written += _SEPARATORS.sub("", gap) or (_space(previous, word) if gap else "")
         written += word
-    return written + _QUOTE.sub("", text[tokens[-1].end :])
+    return written + _QUOTE.sub("", text[tokens[-1].end :]).rstrip("~～")
 
 
 def _write_token(token: Token, heard: str, text: str, *, chinese: bool) -> str:
@@ -70,7 +71,7 @@ def _write_token(token: Token, heard: str, text: str, *, chinese: bool) -> str:
         return said if said.lower() == token.match.name.lower() else token.match.name
     word = tidy(text[token.start : token.end], chinese=chinese)
     if not chinese:
-        return word.replace("℃", "°").replace("℉", "°")
+        return "°" if token.key in ("度", "℉") and not word.isalpha() else word
     if token.role is Role.FREE_TEXT:
         return word
     if token.key in _USUAL_FORMS:
@@ -79,4 +80,4 @@ def _write_token(token: Token, heard: str, text: str, *, chinese: bool) -> str:
 
 
 def _space(before: str, after: str) -> str:
-    return " " if (before[-1] + after[0]).isascii() and (before[-1] + after[0]).isalnum() else ""
+    return " " if _LATIN_WORDS.match(before[-1] + after[:2]) else ""
