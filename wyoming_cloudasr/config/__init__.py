@@ -1,0 +1,1 @@
+"""The schema, its sources and the stored state."""

@@ -1,0 +1,78 @@
+"""Reading the files that people write, however their editor saved them."""
+
+import codecs
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from .options import ConfigError
+
+_MAX_BYTES = 4 * 1024 * 1024
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+# The line itself is never shown, since it may hold a secret.
+_MISTAKES = (
+    (r"^\s*(---|-\s|[\w-]+\s*:)", 'this looks like YAML. Write TOML: key = "value".'),
+    (r'^\s*(\{|"[\w-]+"\s*:)', 'this looks like JSON. Write TOML: key = "value".'),
+    (r"[“”‘’＂「」]", 'it has full-width or curly quotes. Use plain quotes (").'),
+    (r'"[^"]*\\[^"]*"', "a backslash needs single quotes, as in 'C:\\folder'."),
+    (r'^(?:[^"]|"[^"]*")*?[＝，：［］【】＃、]', "it has full-width punctuation. Use = , [ ] #."),
+    (r'^(?:[^"]|"[^"]*")*?[\u3000\xa0]', "it has a full-width or no-break space. Use a plain one."),
+    (r"^\s*(//|;)", "a comment starts with #."),
+    (r"^\s*\[providers\]", "each provider starts with [[providers]], in double brackets."),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "write true or false in lower case."),
+    (r"""^\s*[\w-]+\s*=\s*(?!true\b|false\b|[\d.]+\s*$)[^\s"'\[{]""", "put the value in quotes."),
+)
+
+
+def read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(_MAX_BYTES + 1)
+    except OSError as error:
+        raise ConfigError(f"cannot read {path}: {error.strerror}. Check the path.") from None
+    if len(raw) > _MAX_BYTES:
+        raise ConfigError(f"{path} is too large to be a text file of settings. Check the path.")
+    for encoding in _encodings(raw):
+        try:
+            return re.sub(r"\r+\n?", "\n", raw.decode(encoding))
+        except UnicodeDecodeError:
+            continue
+    raise ConfigError(f"{path} is not UTF-8, UTF-16 or GBK text. Save it as UTF-8.")
+
+
+def _encodings(raw: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return (encoding,)
+    if b"\0" in raw:
+        return ("utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be",)
+    return ("utf-8", "gb18030")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise _explain(str(error), text.split("\n"), path) from None
+    except (RecursionError, ValueError):
+        raise ConfigError(f"{path}: a value is too long or too deeply nested.") from None
+
+
+def _explain(problem: str, lines: list[str], path: Path) -> ConfigError:
+    place = re.search(r"at line (\d+)", problem)
+    number = int(place[1]) if place else len(lines)
+    cause = f"not valid TOML ({problem.partition(' (at ')[0]})."
+    if "overwrite" in problem:
+        cause = "this key is set twice. Remove one, or start a new [[providers]] table."
+    else:
+        line = lines[number - 1][:2000]
+        cause = next((text for pattern, text in _MISTAKES if re.search(pattern, line)), cause)
+    return ConfigError(f"{path}, line {number}: {cause}")

@@ -1,0 +1,140 @@
+"""Validation of one provider's table against what its type declares."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from .files import read_text
+from .options import ConfigError, Option, Values, is_unset, matching, validate
+
+Source = Literal["home_assistant", "config_file", "environment", "default"]
+
+COMMON_OPTIONS = (
+    Option(
+        "name",
+        "text",
+        "Tells this provider from the others. It defaults to the type.",
+        refine=matching(r".{1,64}", "at most 64 characters"),
+    ),
+    Option(
+        "monthly_minutes",
+        "number",
+        "Stop after this much audio in a month.",
+        minimum=0,
+        advanced=False,
+    ),
+    Option("monthly_calls", "integer", "Stop after this many calls in a month.", minimum=0),
+)
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """What a provider type tells the config, `check`, the forms and the reference."""
+
+    type: str
+    title: str
+    options: tuple[Option, ...]
+    key_url: str | None = None
+    check: Callable[[Values], None] | None = None
+    """Raises ConfigError for options that do not go together."""
+    credential_sets: tuple[tuple[str, ...], ...] = ()
+    """Other ways to sign in. The environment fills only the one that the table began."""
+
+    @property
+    def all_options(self) -> tuple[Option, ...]:
+        return (*self.options, *COMMON_OPTIONS)
+
+
+@dataclass(frozen=True)
+class ProviderConfig:
+    declaration: Declaration = field(repr=False)
+    values: Values = field(repr=False)
+    source: Source = field(compare=False)
+
+    @property
+    def type(self) -> str:
+        return self.declaration.type
+
+    @property
+    def name(self) -> str:
+        return str(self.values["name"])
+
+    @property
+    def secrets(self) -> list[str]:
+        keys = [option.key for option in self.declaration.options if option.kind == "secret"]
+        return [self.values[key] for key in keys if self.values[key]]
+
+    def with_values(self, **changes: object) -> "ProviderConfig":
+        values = _checked(self.declaration, self.values | changes)
+        return replace(self, values=values)
+
+
+def parse_provider(
+    table: object,
+    declarations: Mapping[str, Declaration],
+    source: Source,
+    folder: Path = Path(),
+) -> ProviderConfig:
+    """`folder` is where relative paths start."""
+    if not isinstance(table, dict):
+        raise ConfigError("a provider must be a table that starts with [[providers]].")
+    types = tuple(declarations)
+    kind = Option("type", "choice", f"Use {', '.join(types)}.", required=True, choices=types)
+    declaration = declarations[validate([kind], {"type": table.get("type")})["type"]]
+    given = {key: value for key, value in table.items() if key != "type" and not is_unset(value)}
+    if source == "home_assistant":
+        declaration = _without_local_sources(declaration, given)
+    else:
+        _read_files(declaration, given, folder)
+        _read_environment(declaration, given)
+    given.setdefault("name", declaration.type)
+    return ProviderConfig(declaration, _checked(declaration, given), source)
+
+
+def _checked(declaration: Declaration, given: Values) -> Values:
+    values = validate(declaration.all_options, given)
+    if declaration.check:
+        declaration.check(values)
+    return values
+
+
+def _without_local_sources(declaration: Declaration, given: Values) -> Declaration:
+    paths = {option.key for option in declaration.options if option.is_path}
+    paths |= {f"{option.key}_file" for option in declaration.options if option.kind == "secret"}
+    for key, value in given.items():
+        if key in paths or (isinstance(value, str) and value.strip().lower().startswith("unix:")):
+            raise ConfigError("names a file, which only the server's config file may do.", key)
+    options = tuple(replace(option, variable=None) for option in declaration.options)
+    return replace(declaration, options=options)
+
+
+def _read_files(declaration: Declaration, given: Values, folder: Path) -> None:
+    for option in declaration.options:
+        file_key = f"{option.key}_file"
+        if option.is_path and option.key in given:
+            given[option.key] = str(_path(given[option.key], option.key, folder))
+        elif option.kind == "secret" and file_key in given:
+            if option.key in given:
+                raise ConfigError(f"is set as well as `{option.key}`. Keep one.", file_key)
+            path = _path(given.pop(file_key), file_key, folder)
+            # The path stays out of the message: people put the secret itself here by mistake.
+            if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a long name)
+                raise ConfigError(f"names no file. Relative paths start in {folder}.", file_key)
+            given[option.key] = read_text(path)
+            if is_unset(given[option.key]):
+                raise ConfigError(f"names an empty file, {path}. Put the secret in it.", file_key)
+
+
+def _path(value: Any, key: str, folder: Path) -> Path:
+    text: str = validate([Option(key, "text", "")], {key: value})[key]
+    return folder / os.path.expanduser(text)  # noqa: PTH111 (Path raises on an unknown user)
+
+
+def _read_environment(declaration: Declaration, given: Values) -> None:
+    begun = [keys for keys in declaration.credential_sets if any(key in given for key in keys)]
+    others = {key for keys in declaration.credential_sets if keys not in begun for key in keys}
+    for option in declaration.options:
+        if option.variable and option.key not in given and not (begun and option.key in others):
+            given[option.key] = os.environ.get(option.variable)

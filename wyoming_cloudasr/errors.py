@@ -1,0 +1,28 @@
+"""The root of every error that a user is meant to read."""
+
+
+class CloudAsrError(Exception):
+    """A failure whose text names the cause and the fix, and holds no secret."""
+
+    code = "error"
+    """Stable, for programs: it goes into Wyoming errors, control messages and metrics."""
+
+
+class CodedError(CloudAsrError):
+    """For failures that no caller tells apart by class."""
+
+    def __init__(self, code: str, text: str) -> None:
+        super().__init__(text)
+        self.code = code
+
+
+def first_error(group: ExceptionGroup[Exception]) -> Exception:
+    """A task group wraps the failure that ended it; callers want the failure itself."""
+    error = group.exceptions[0]
+    return first_error(error) if isinstance(error, ExceptionGroup) else error
+
+
+def printable(text: str, limit: int = 300) -> str:
+    """Make outside text safe for one line of a log or a terminal."""
+    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:limit])
+    return shown + "..." if len(text) > limit else shown
