@@ -1,0 +1,62 @@
+"""Language tags. Clients use tags (zh-CN); providers use bare codes (zh, yue)."""
+
+import re
+from collections.abc import Iterable
+
+# Home Assistant needs an exact match, so each language is advertised with its regions.
+_TAGS = {
+    "zh": "zh-CN zh-TW",
+    "yue": "zh-HK yue",
+    "en": "en-US en-GB en-AU en-CA en-IE en-IN en-NZ en-SG en-ZA",
+    "de": "de-DE de-AT de-CH",
+    "es": "es-ES es-MX es-US",
+    "fr": "fr-FR fr-CA",
+    "nl": "nl-NL nl-BE",
+    "pt": "pt-PT pt-BR",
+    "no": "nb-NO no",
+    "tl": "fil-PH tl",
+}
+_ONE_REGION = (
+    "ar-SA bg-BG cs-CZ da-DK el-GR fi-FI hi-IN hr-HR hu-HU id-ID it-IT ja-JP ko-KR ms-MY pl-PL "
+    "ro-RO ru-RU sk-SK sv-SE th-TH tr-TR uk-UA vi-VN"
+)
+_TAGS |= {tag[:2]: tag for tag in _ONE_REGION.split()}
+_ALIASES = {"cn": "zh", "cmn": "zh", "zho": "zh", "eng": "en", "nb": "no", "fil": "tl"}
+_SCRIPTS = (
+    ("ja", "[\u3040-\u30ff]"),
+    ("ko", "[\uac00-\ud7a3]"),
+    ("zh", "[\u4e00-\u9fff]"),
+    ("ru", "[\u0400-\u04ff]"),
+    ("en", "[A-Za-z]"),
+)
+
+
+def normalize(tag: str) -> str:
+    """One spelling for a tag: `zh`, `zh_cn` and `zh-Hans` all give `zh-CN`."""
+    first, *rest = re.split(r"[-_]", tag.strip().lower())
+    if first == "yue" or "yue" in rest:
+        return "yue"
+    if _ALIASES.get(first, first) != "zh":
+        return "-".join(
+            [first, *(part.upper() if len(part) == 2 else part.title() for part in rest)]
+        )
+    if "hk" in rest or "mo" in rest:
+        return "zh-HK"
+    return "zh-TW" if "hant" in rest or ("tw" in rest and "hans" not in rest) else "zh-CN"
+
+
+def code_of(tag: str) -> str:
+    """The spoken language that a tag stands for."""
+    tag = normalize(tag)
+    first = "yue" if tag == "zh-HK" else tag.partition("-")[0]
+    return _ALIASES.get(first, first)
+
+
+def tags_for(codes: Iterable[str]) -> list[str]:
+    """The tags to advertise. Never a bare `zh`: it turns off local intents for an LLM agent."""
+    return list(dict.fromkeys(tag for code in codes for tag in _TAGS.get(code, code).split()))
+
+
+def guess_code(text: str) -> str | None:
+    """The likeliest language by script alone, for when nobody named one."""
+    return next((code for code, pattern in _SCRIPTS if re.search(pattern, text)), None)
