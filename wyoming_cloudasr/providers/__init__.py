@@ -1,0 +1,1 @@
+"""One module or small package a vendor, on one shared socket driver."""

@@ -1,0 +1,1 @@
+"""Alibaba Model Studio: Fun-ASR, Gummy and Tingwu, behind one gateway."""

@@ -1,0 +1,180 @@
+"""What the three Alibaba services share: hosts, keys and the run-task exchange."""
+
+import json
+import uuid
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator
+
+from ...audio.framing import Framer
+from ...config.options import Option, header_value, matching
+from ...config.providers import ProviderConfig
+from ..errors import ProviderError
+from ..events import Done, Event, Final, Partial, Ready, Sentence, Usage
+from ..job import Request
+from ..message import Message
+from ..sockets import http
+from ..sockets.endpoint import ENDPOINT_OPTIONS
+from ..sockets.protocol import VendorProtocol
+from ..sockets.provider import SocketProvider
+from .errors import NO_SPEECH_CODES, gateway_error
+
+KEY_URL = "https://bailian.console.aliyun.com/?tab=model#/api-key"
+REUSE_SECONDS = 55  # The gateway closes an idle socket at 60.
+COMMAND_SILENCE_MS = 500
+
+_SINGAPORE_HOST = "dashscope-intl.aliyuncs.com"
+_SHARED_HOSTS = {
+    "cn-beijing": "dashscope.aliyuncs.com",
+    "ap-southeast-1": _SINGAPORE_HOST,
+    "cn-hongkong": "cn-hongkong.dashscope.aliyuncs.com",
+    "us-east-1": _SINGAPORE_HOST,
+    "eu-central-1": _SINGAPORE_HOST,
+    "ap-northeast-1": _SINGAPORE_HOST,
+}
+
+API_KEY = Option(
+    "api_key",
+    "secret",
+    "A Model Studio (Bailian) API key.",
+    required=True,
+    advanced=False,
+    variable="DASHSCOPE_API_KEY",
+    refine=header_value,
+)
+REGION = Option(
+    "region",
+    "choice",
+    "Where the key was made. Speech models are listed for Beijing and Singapore (ap-southeast-1).",
+    "cn-beijing",
+    choices=tuple(_SHARED_HOSTS),
+    advanced=False,
+)
+KEEP_WARM = Option(
+    "keep_warm", "boolean", "Hold one idle socket open, so that no command waits to dial.", False
+)
+GATEWAY_OPTIONS = (
+    Option(
+        "workspace",
+        "text",
+        "A workspace id. It picks that workspace's host and goes in a header.",
+        refine=matching(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", "1 to 64 letters, digits, - or _"),
+    ),
+    Option("data_inspection", "boolean", "Ask for the vendor's content inspection.", False),
+    *ENDPOINT_OPTIONS,
+)
+
+
+def silence_option(key: str) -> Option:
+    help_text = f"Milliseconds of silence that close a sentence. Unset: {COMMAND_SILENCE_MS} for"
+    return Option(
+        key,
+        "integer",
+        f"{help_text} commands, the vendor's own for files.",
+        minimum=200,
+        maximum=6000,
+    )
+
+
+class GatewayProvider(SocketProvider):
+    closes_sentences = True
+
+    def __init__(self, config: ProviderConfig) -> None:
+        region = config.values.get("region", REGION.default)
+        workspace = config.values["workspace"]
+        host = f"{workspace}.{region}.maas.aliyuncs.com" if workspace else _SHARED_HOSTS[region]
+        super().__init__(config, host)
+        self._headers = {"Authorization": f"Bearer {self.options['api_key']}"}
+        if workspace:
+            self._headers["X-DashScope-WorkSpace"] = workspace
+        if self.options["data_inspection"]:
+            self._headers["X-DashScope-DataInspection"] = "enable"
+
+    async def handshake(self, request: Request) -> tuple[str, dict[str, str]]:
+        # With a trailing slash the handshake passes and the task then fails.
+        return "/api-ws/v1/inference", self._headers
+
+    def refusal(self, status: int, body: Message) -> ProviderError:
+        return gateway_error(
+            body.text("code"), body.text("message"), body.text("request_id"), status
+        )
+
+    async def post(self, path: str, content: dict[str, object]) -> Message:
+        """The reply's `output`."""
+        body = json.dumps(content, ensure_ascii=False).encode()
+        reply = await http.call(self.endpoint, "POST", path, self._headers, body)
+        if not reply.is_ok or reply.body.text("code"):
+            raise self.refusal(400 if reply.is_ok else reply.status, reply.body)
+        return reply.body.part("output")
+
+
+class RunTask(VendorProtocol):
+    def __init__(self, payload: dict[str, object], rate: int = 16000) -> None:
+        self.framer = Framer(rate=rate)
+        self.task_id = uuid.uuid4().hex
+        self._payload = payload
+
+    def start(self) -> dict[str, object]:
+        return self.command("run-task", self._payload)
+
+    def finish(self) -> dict[str, object]:
+        return self.command("finish-task", {"input": {}})
+
+    def command(self, action: str, payload: dict[str, object]) -> dict[str, object]:
+        header = {"action": action, "task_id": self.task_id, "streaming": "duplex"}
+        return {"header": header, "payload": payload}
+
+    def receive(self, message: Message) -> Iterator[Event]:
+        header, payload = message.part("header"), message.part("payload")
+        # A reused socket may still hold a word from the task before.
+        if (header.text("task_id") or self.task_id).replace("-", "") != self.task_id:
+            return
+        usage = payload.part("usage")
+        if totals := {key: n for key in usage.fields() if (n := usage.number(key)) is not None}:
+            yield Usage(totals)
+        match header.text("event"):
+            case "task-started":
+                yield from self.started()
+            case "result-generated":
+                yield from self.results(payload.part("output"))
+            case "task-finished":
+                yield Done()
+            case "task-failed":
+                code = header.text("error_code")
+                error = self.failure(code, header.text("error_message"))
+                if code not in NO_SPEECH_CODES:
+                    raise error
+                self.ends_socket = True
+                yield Done()
+
+    def started(self) -> Iterable[Event]:
+        return [Ready()]
+
+    def failure(self, code: str | None, message: str | None) -> ProviderError:
+        return gateway_error(code, message, self.task_id)
+
+    @abstractmethod
+    def results(self, output: Message) -> Iterable[Event]: ...
+
+
+def recognition_payload(
+    model: str, parameters: dict[str, object], task_input: dict[str, object]
+) -> dict[str, object]:
+    kind = {"task_group": "audio", "task": "asr", "function": "recognition"}
+    return {**kind, "model": model, "parameters": parameters, "input": task_input}
+
+
+def sentence_events(result: Message, is_translation: bool = False) -> Iterator[Event]:
+    """A sentence of Fun-ASR or Gummy."""
+    text, number = result.text("text"), result.number("sentence_id")
+    if text is None or result.flag("heartbeat"):
+        return
+    # Only this flag marks a final: a partial may have an end time too.
+    if not result.flag("sentence_end"):
+        yield Partial(text, number, is_translation)
+        return
+    words = result.words("words", "text", "begin_time", "end_time")
+    start, end = result.number("begin_time"), result.number("end_time")
+    yield Final(Sentence(text, start, end, words, number), is_translation)
+    stash = result.part("stash")
+    if begun := stash.text("text"):
+        yield Partial(begun, stash.number("sentence_id"), is_translation)

@@ -1,0 +1,135 @@
+"""Turns partials and finals into a transcript."""
+
+from dataclasses import replace
+
+from ..text.joining import join_sentences
+from ..text.languages import guess_code
+from .events import Final, Partial, Sentence
+
+
+class Track:
+    """The sentences in one language: the closed ones, and at most one that is open."""
+
+    def __init__(self) -> None:
+        self.open: Partial | None = None
+        self._closed: dict[object, Sentence] = {}
+
+    def add(self, event: Partial | Final) -> bool:
+        """False if it tells nothing new."""
+        if isinstance(event, Partial):
+            if event == self.open or event.number in self._closed:
+                return False
+            self.open = event
+            return True
+        sentence = event.sentence
+        key = (sentence.start_ms, sentence.text) if sentence.number is None else sentence.number
+        known = self._closed.get(key)
+        if known and (known == sentence or not sentence.text):
+            return False
+        self._closed[key] = sentence
+        if not known and not self._is_before_open(sentence):
+            self.open = None
+        return True
+
+    def _is_before_open(self, sentence: Sentence) -> bool:
+        if self.open is None or self.open.number is None or sentence.number is None:
+            return False
+        return sentence.number < self.open.number
+
+    def close(self) -> None:
+        """No final will come, so the last partial stands."""
+        if self.open:
+            self._closed[object()] = Sentence(self.open.text)
+        self.open = None
+
+    @property
+    def sentences(self) -> list[Sentence]:
+        spoken = [sentence for sentence in self._closed.values() if sentence.text.strip()]
+        return sorted(spoken, key=lambda s: (s.number is None, s.number or 0))
+
+    @property
+    def text(self) -> str:
+        texts = [sentence.text for sentence in self.sentences]
+        return join_sentences([*texts, self.open.text] if self.open else texts)
+
+
+class Assembler:
+    def __init__(self, translate_to: str | None = None) -> None:
+        self.translate_to = translate_to
+        self.spoken = Track()
+        self.translated = Track()
+
+    def add(self, event: Partial | Final) -> bool:
+        return (self.translated if event.is_translation else self.spoken).add(event)
+
+    def close(self) -> None:
+        self.spoken.close()
+        self.translated.close()
+
+    @property
+    def text(self) -> str:
+        """The answer so far, open sentence included."""
+        if not self.translate_to:
+            return self.spoken.text
+        if self.has_open_sentence:
+            return self.translated.text
+        return join_sentences(sentence.text for sentence in self.answer_sentences)
+
+    @property
+    def answer_sentences(self) -> list[Sentence]:
+        """The closed sentences in the answer's language."""
+        if not self.translate_to:
+            return self.spoken.sentences
+        as_spoken = [s for s in self.untranslated if guess_code(s.text) == self.translate_to]
+        if not as_spoken:
+            return self.translations
+        return sorted([*self.translations, *as_spoken], key=lambda s: s.start_ms or 0)
+
+    @property
+    def translations(self) -> list[Sentence]:
+        """With the times of the spoken sentence, where they have none of their own."""
+        spoken = {s.number: s for s in self.spoken.sentences if s.number is not None}
+        return [
+            replace(sentence, start_ms=source.start_ms, end_ms=source.end_ms)
+            if sentence.end_ms is None and (source := spoken.get(sentence.number or 0))
+            else sentence
+            for sentence in self.translated.sentences
+        ]
+
+    @property
+    def has_open_sentence(self) -> bool:
+        return bool(self.spoken.open or (self.translate_to and self.translated.open))
+
+    @property
+    def is_settled(self) -> bool:
+        """Some sentence is closed, none is open, and no translation is owed."""
+        return bool(self._timeline()) and not self.has_open_sentence and not self.untranslated
+
+    @property
+    def lacks_translation(self) -> bool:
+        """Speech that is already in the target language needs none."""
+        return any(guess_code(s.text) != self.translate_to for s in self.untranslated)
+
+    @property
+    def end_ms(self) -> int | None:
+        """Where the last closed sentence's words end. A sentence's own end may include silence."""
+        if not (sentences := self._timeline()):
+            return None
+        last = sentences[-1]
+        ends = [last.end_ms, last.words[-1].end_ms if last.words else None]
+        return min((end for end in ends if end), default=None)
+
+    def _timeline(self) -> list[Sentence]:
+        return self.spoken.sentences or self.translated.sentences
+
+    @property
+    def untranslated(self) -> list[Sentence]:
+        if not self.translate_to:
+            return []
+        spoken, translated = self.spoken.sentences, self.translated.sentences
+        numbers = {sentence.number for sentence in translated}
+        if None not in numbers and all(sentence.number is not None for sentence in spoken):
+            return [sentence for sentence in spoken if sentence.number not in numbers]
+        # With no numbers, one translation may span several clauses: go by time, then by count.
+        reach = max((sentence.end_ms or 0 for sentence in translated), default=0)
+        return [s for s in spoken[len(translated) :] if not s.end_ms or s.end_ms > reach]

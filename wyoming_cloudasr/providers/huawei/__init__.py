@@ -1,0 +1,1 @@
+"""Huawei Cloud SIS, short audio."""

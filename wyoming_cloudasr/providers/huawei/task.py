@@ -1,0 +1,68 @@
+"""Huawei's socket protocol."""
+
+from collections.abc import Iterator
+
+from ...audio.framing import Framer, Law
+from ..errors import BadRequestError, UnavailableError
+from ..events import Done, Event, Final, Partial, Ready, Sentence
+from ..message import Message
+from ..sockets.protocol import VendorProtocol
+from .errors import huawei_error
+
+_LAWS: dict[str, Law] = {"alaw": "alaw", "ulaw": "ulaw"}
+
+
+class ShortAudioTask(VendorProtocol):
+    bills_per_call = True
+
+    def __init__(self, config: dict[str, str], rate: int) -> None:
+        self._config = config
+        # A frame under 320 bytes (160 at 8 kHz) is an error.
+        self.framer = Framer(
+            rate=rate, law=_LAWS.get(config["audio_format"][:4]), min_bytes=rate // 50
+        )
+
+    def start(self) -> dict[str, object]:
+        return {"command": "START", "config": self._config}
+
+    def finish(self) -> dict[str, object]:
+        return {"command": "END"}
+
+    def receive(self, message: Message) -> Iterator[Event]:
+        trace_id = message.text("trace_id")
+        match message.text("resp_type"):
+            case "START":
+                yield Ready()
+            case "RESULT":
+                for segment in message.parts("segments"):
+                    yield from _segment_events(segment)
+            case "EVENT" if message.text("event") == "EXCEEDED_AUDIO":
+                self.cut_short = BadRequestError(
+                    "The speech is longer than the one minute that Huawei takes",
+                    "Keep `max_utterance` at 60 or less.",
+                    vendor_code="EXCEEDED_AUDIO",
+                    request_id=trace_id,
+                )
+            case "ERROR" | "FATAL_ERROR":
+                raise huawei_error(message)
+            case "END":
+                if (reason := message.text("reason")) not in (
+                    None,
+                    "NORMAL",
+                ) and not self.cut_short:
+                    raise UnavailableError(
+                        "The vendor broke off the task", vendor_code=reason, request_id=trace_id
+                    )
+                yield Done()
+
+
+def _segment_events(segment: Message) -> Iterator[Event]:
+    result, start = segment.part("result"), segment.number("start_time")
+    if (text := result.text("text")) is None:
+        return
+    # Segments have no id, so the start time stands in for one.
+    if segment.flag("is_final"):
+        words = result.words("word_info", "word", "start_time", "end_time")
+        yield Final(Sentence(text, start, segment.number("end_time"), words, number=start))
+    else:
+        yield Partial(text)

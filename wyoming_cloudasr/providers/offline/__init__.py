@@ -1,0 +1,1 @@
+"""The embedded engine: sherpa-onnx, with a bundled English model or a folder of the user's."""

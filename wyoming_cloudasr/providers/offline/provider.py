@@ -1,0 +1,114 @@
+"""The `offline` provider."""
+
+import asyncio
+import logging
+import sys
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ...config.options import ConfigError, Option, Values
+from ...config.providers import Declaration, ProviderConfig
+from ..base import Provider
+from ..errors import BadRequestError, ProviderError
+from ..events import Done, Final, Ready, Sentence
+from ..job import Job
+from . import models
+
+if TYPE_CHECKING:
+    from .engine import Engine
+
+_LOGGER = logging.getLogger(__name__)
+
+
+def _check(options: Values) -> None:
+    if not options["model_dir"]:
+        return
+    folder = Path(options["model_dir"])
+    try:
+        models.is_sense_voice(folder)
+        models.model_file(folder).open("rb").close()
+    except OSError:
+        raise ConfigError(
+            "must be a readable sherpa-onnx SenseVoice or Paraformer folder, with tokens.txt and "
+            f"{' or '.join(models.MODEL_FILES)}. {folder} is not.",
+            "model_dir",
+        ) from None
+
+
+class Offline(Provider):
+    declaration = Declaration(
+        "offline",
+        "Embedded engine",
+        (
+            Option(
+                "model_dir",
+                "text",
+                "A sherpa-onnx SenseVoice or Paraformer folder. Unset: the bundled English model.",
+                is_path=True,
+            ),
+        ),
+        check=_check,
+    )
+    is_local = True
+    max_seconds = 15
+
+    def __init__(self, config: ProviderConfig) -> None:
+        super().__init__(config)
+        self._folder = Path(self.options["model_dir"]) if self.options["model_dir"] else None
+        self._codes = ["zh", "en"] if self._folder else ["en"]
+        if self._folder and models.is_sense_voice(self._folder):
+            self._codes += ["yue", "ja", "ko"]
+        self._engine: Engine | None = None
+        # One at a time: it bounds the memory, and a Pi has no cores to spare.
+        self._thread = ThreadPoolExecutor(1, "offline")
+
+    @property
+    def spoken_codes(self) -> Sequence[str]:
+        return self._codes
+
+    async def prepare(self) -> None:
+        await asyncio.wrap_future(self._thread.submit(self._load))
+
+    async def maintain(self, language: str | None, on_change: Callable[[], None]) -> None:
+        try:
+            await self.prepare()
+        except ProviderError as error:
+            _LOGGER.warning("%s: %s", self.name, error)
+
+    async def transcribe(self, job: Job) -> None:
+        job.report(Ready())
+        if self._engine is None:
+            await self.prepare()
+        pcm = await job.audio.read(0, sys.maxsize)
+        while pcm:
+            decoding = self._thread.submit(self._decode_piece, pcm, job.sent_bytes)
+            sentence, length = await asyncio.wrap_future(decoding)
+            job.count_sent(length)
+            job.report(Final(sentence))
+            pcm = pcm[length:]
+        job.report(Done())
+
+    def _decode_piece(self, pcm: bytes, offset: int) -> tuple[Sentence, int]:
+        from .engine import piece_length
+
+        length = piece_length(pcm)
+        return self._load().decode(pcm[:length], offset), length
+
+    def _load(self) -> "Engine":
+        if self._engine is None:
+            if not models.is_installed():
+                raise BadRequestError(
+                    "The embedded engine is not installed",
+                    'In the clone, run: pip install ".[offline]"',
+                )
+            try:
+                from .engine import Engine
+
+                self._engine = Engine(self._folder)
+            except (ImportError, OSError, RuntimeError, ValueError, IndexError) as error:
+                raise BadRequestError(
+                    f"The model did not load: {error}", "Check `model_dir`, or install again."
+                ) from None
+        return self._engine

@@ -1,0 +1,1 @@
+"""What the cloud vendors share: endpoints, dialling, reuse, HTTP and the driver."""

@@ -1,0 +1,198 @@
+"""The `wyoming` provider: another Wyoming speech-to-text server."""
+
+import asyncio
+import contextlib
+import logging
+from collections.abc import AsyncGenerator, AsyncIterator, Callable, Sequence
+from urllib.parse import urlsplit
+
+from wyoming.asr import Transcribe
+from wyoming.audio import AudioChunk, AudioStart, AudioStop
+from wyoming.event import Event, async_write_event
+
+from .. import wire
+from ..audio import RATE
+from ..config.options import Option
+from ..config.providers import Declaration, ProviderConfig
+from ..errors import first_error
+from ..text.languages import code_of, normalize
+from .base import Provider
+from .errors import BadRequestError, NetworkError, ProtocolError, ProviderError, UnavailableError
+from .events import Done, Final, Partial, Ready, Sentence
+from .job import Job
+from .message import Message
+
+_LOGGER = logging.getLogger(__name__)
+_ADVICE = "Check `uri`, and that the other server is running."
+_CHUNK_BYTES = 3200
+_DESCRIBE_SECONDS = 5
+_RETRY_SECONDS = 3
+_REFRESH_SECONDS = 60
+
+
+def _uri(text: str) -> str:
+    if text.startswith("unix://") and len(text) > len("unix://"):
+        return text
+    with contextlib.suppress(ValueError):
+        url = urlsplit(text if "://" in text else f"tcp://{text}")
+        if url.scheme == "tcp" and url.hostname and url.port and url.username is None:
+            url.hostname.encode("idna")
+            return f"tcp://{url.netloc}"
+    raise ValueError("must look like tcp://host:10300 or unix:///path.")
+
+
+class Upstream(Provider):
+    declaration = Declaration(
+        "wyoming",
+        "Another Wyoming server",
+        (
+            Option(
+                "uri",
+                "text",
+                "The other server, as `tcp://host:port`.",
+                required=True,
+                advanced=False,
+                refine=_uri,
+            ),
+            Option("model", "text", "The model to ask it for. Unset: its own default."),
+        ),
+    )
+    is_local = True
+    max_seconds = 30  # What Whisper takes at once.
+
+    def __init__(self, config: ProviderConfig) -> None:
+        super().__init__(config)
+        self._tags: list[str] = []
+        """As the other server spells them."""
+
+    @property
+    def spoken_codes(self) -> Sequence[str]:
+        return list(dict.fromkeys(map(code_of, self._tags)))
+
+    def answers_in(self, code: str) -> bool:
+        # Until it has said which languages it has, it is worth a try for any.
+        return not self._tags or code in self.codes
+
+    async def prepare(self) -> None:
+        try:
+            async with asyncio.timeout(_DESCRIBE_SECONDS), self._connect() as (events, writer):
+                await async_write_event(
+                    Event("describe", {wire.VIA_KEY: [wire.PROCESS_ID]}), writer
+                )
+                while (event := await anext(events)).type != "info":
+                    pass
+        except TimeoutError:
+            raise NetworkError(f"{self.options['uri']} did not describe itself", _ADVICE) from None
+        tags = [
+            tag
+            for program in Message(event.data).parts("asr")[:1]
+            for model in program.parts("models")
+            if model.flag("installed")
+            for tag in model.texts("languages")
+            if tag.isascii() and tag.isprintable()
+        ]
+        if not tags:
+            raise BadRequestError(f"{self.options['uri']} offers no speech-to-text", _ADVICE)
+        self._tags = tags
+
+    async def maintain(self, language: str | None, on_change: Callable[[], None]) -> None:
+        is_down = False
+        while True:
+            known = self._tags
+            try:
+                await self.prepare()
+                is_down = False
+            except ProviderError as error:
+                if not is_down:
+                    _LOGGER.warning("%s: %s", self.name, error)
+                is_down = True
+            if self._tags != known:
+                on_change()
+            await asyncio.sleep(_RETRY_SECONDS if is_down else _REFRESH_SECONDS)
+
+    async def transcribe(self, job: Job) -> None:
+        if not self._tags:
+            await self.prepare()
+        request = Transcribe(self.options["model"], self._tag_for(job.request.language)).event()
+        request.data[wire.VIA_KEY] = [*job.request.via, wire.PROCESS_ID]
+        async with self._connect() as (events, writer):
+            job.report(Ready())
+            await job.audio.wait_for(1)
+            if len(job.audio):
+                try:
+                    async with asyncio.TaskGroup() as tasks:
+                        sender = tasks.create_task(_send(request, job, writer))
+                        await _listen(events, job)
+                        sender.cancel()
+                except ExceptionGroup as group:
+                    raise first_error(group) from None
+            job.report(Done())
+
+    def _tag_for(self, language: str | None) -> str | None:
+        if language is None:
+            return None
+        fitting = [tag for tag in self._tags if code_of(tag) == code_of(language)]
+        if not fitting:
+            raise BadRequestError(
+                f"{self.options['uri']} lacks {language}", "Pick another language."
+            )
+        return next((tag for tag in fitting if normalize(tag) == language), fitting[0])
+
+    @contextlib.asynccontextmanager
+    async def _connect(self) -> AsyncIterator[tuple[AsyncIterator[Event], asyncio.StreamWriter]]:
+        uri: str = self.options["uri"]
+        writer = None
+        try:
+            if uri.startswith("unix://"):
+                reader, writer = await asyncio.open_unix_connection(uri.removeprefix("unix://"))
+            else:
+                url = urlsplit(uri)
+                reader, writer = await asyncio.open_connection(url.hostname, url.port)
+            async with contextlib.aclosing(_events(reader)) as events:
+                yield events, writer
+        except OSError as error:
+            raise NetworkError(f"Cannot reach {uri}: {error}", _ADVICE) from None
+        except wire.MalformedError:
+            raise ProtocolError(f"{uri} sent something that is not Wyoming", _ADVICE) from None
+        finally:
+            if writer:
+                writer.transport.abort()
+
+
+async def _events(reader: asyncio.StreamReader) -> AsyncGenerator[Event, None]:
+    decoder = wire.EventDecoder()
+    while received := await reader.read(wire.READ_BYTES):
+        for event in decoder.feed(received):
+            if event.type == "error":
+                data = Message(event.data)
+                code, said = data.text("code"), data.text("text") or "The other server failed"
+                if code == wire.LoopError.code:
+                    raise BadRequestError(
+                        "`uri` leads back to this server itself", "Point it at another."
+                    )
+                raise UnavailableError(said, "See the other server's log.", vendor_code=code)
+            yield event
+    raise NetworkError("The other server hung up before it answered", _ADVICE)
+
+
+async def _send(request: Event, job: Job, writer: asyncio.StreamWriter) -> None:
+    # A closed socket is left to the listener, which may yet read the reason.
+    with contextlib.suppress(OSError):
+        await async_write_event(request, writer)
+        await async_write_event(AudioStart(RATE, 2, 1).event(), writer)
+        while pcm := await job.audio.read(job.sent_bytes, _CHUNK_BYTES):
+            job.count_sent(len(pcm))
+            await async_write_event(AudioChunk(RATE, 2, 1, pcm).event(), writer)
+        await async_write_event(AudioStop().event(), writer)
+
+
+async def _listen(events: AsyncIterator[Event], job: Job) -> None:
+    async for event in events:
+        text = Message(event.data).text("text")
+        if event.type == "transcript-chunk" and text:
+            job.report(Partial(text))
+        elif event.type == "transcript":
+            if text is None:
+                raise ProtocolError("The other server sent a transcript with no text", _ADVICE)
+            job.report(Final(Sentence(text)))
+            return
