@@ -1,0 +1,1 @@
+"""One utterance from audio to text: routing, failover, deadlines, health and usage."""

@@ -1,0 +1,82 @@
+"""One try with one provider, with its usage counted however it ends."""
+
+import asyncio
+import logging
+import time
+import traceback
+from collections.abc import Callable
+
+from ..audio.buffer import AudioBuffer
+from ..providers.errors import ProtocolError, ProviderError
+from ..providers.job import Job, Request
+from .slot import Slot
+
+_LOGGER = logging.getLogger(__name__)
+_MOST_UNCOUNTED_SECONDS = 5
+
+
+class Attempt:
+    def __init__(
+        self,
+        tasks: asyncio.TaskGroup,
+        slot: Slot,
+        request: Request,
+        audio: AudioBuffer,
+        on_change: Callable[[], None],
+        delay: float = 0,
+    ) -> None:
+        self.slot = slot
+        self.job = Job(request, audio, slot.provider.translate_to, on_change, self._on_sent)
+        self.started_at = time.monotonic() + delay
+        self.error: ProviderError | None = None
+        self._on_change = on_change
+        self._counted_seconds = 0.0
+        slot.calls_starting += 1
+        self.task = tasks.create_task(self._run(delay))
+        # A callback, since a task that is cancelled before it starts runs no `finally`.
+        self.task.add_done_callback(self._on_end)
+
+    @property
+    def is_running(self) -> bool:
+        return not (self.error or self.job.is_done or self.task.cancelling())
+
+    def count_usage(self) -> None:
+        """By what was sent, or by the vendor's own figure where that is higher."""
+        if not self.job.sent_bytes:
+            return
+        sent = self.job.sent_seconds
+        # Vendors round up; a figure far above what was sent is not this task's.
+        seconds = max(sent, min(self.job.usage.get("duration", 0), sent + 15))
+        if seconds > self._counted_seconds:
+            calls = int(not self._counted_seconds)
+            self.slot.calls_starting -= calls
+            self.slot.ledger.add(self.slot.name, seconds - self._counted_seconds, calls)
+            self._counted_seconds = seconds
+
+    async def _run(self, delay: float) -> None:
+        provider = self.slot.provider
+        try:
+            if delay:
+                await asyncio.sleep(delay)
+            await provider.transcribe(self.job)
+        except ProviderError as error:
+            error.hide(provider.secrets)
+            # Without its frames, which hold the audio for as long as the error is kept.
+            error.__context__ = None
+            self.error = None if self.job.is_done else error.with_traceback(None)
+        except Exception as error:
+            # A fault of ours must not take the server down. Its text could hold a secret.
+            place = traceback.extract_tb(error.__traceback__)[-1]
+            _LOGGER.error("%s at %s:%s", type(error).__name__, place.filename, place.lineno)
+            self.error = ProtocolError("An unexpected error occurred", "Please report the log.")
+
+    def _on_sent(self) -> None:
+        uncounted = self.job.sent_seconds - self._counted_seconds
+        if not self._counted_seconds or uncounted >= _MOST_UNCOUNTED_SECONDS:
+            self.count_usage()
+
+    def _on_end(self, _: asyncio.Task[None]) -> None:
+        self.count_usage()
+        if not self._counted_seconds:
+            self.slot.calls_starting -= 1
+        self._on_change()

@@ -1,0 +1,36 @@
+"""How an utterance ended."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..errors import CloudAsrError, printable
+from ..providers.errors import ProviderError
+
+_LOGGER = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    audio_seconds: float = 0
+    latency: float = 0
+    """From the end of the audio to the answer."""
+    error: CloudAsrError | None = None
+    provider: str | None = None
+    heard: str = ""
+    text: str = ""
+    """After command repair."""
+    language: str | None = None
+    reused_socket: bool = False
+    failures: Sequence[tuple[str, ProviderError]] = ()
+    """The providers that failed along the way."""
+
+    def log(self) -> None:
+        figures = f"{self.audio_seconds:.1f} s of audio, {self.latency * 1000:.0f} ms"
+        if self.error:
+            _LOGGER.warning("No transcript (%s; %s): %s", self.error.code, figures, self.error)
+            return
+        failures = "".join(f" | {name} failed: {error}" for name, error in self.failures)
+        level = logging.WARNING if failures else logging.INFO
+        _LOGGER.log(level, "%s: %s%s", self.provider or "No provider needed", figures, failures)
+        _LOGGER.debug('Heard "%s", answered "%s"', printable(self.heard), printable(self.text))

@@ -1,0 +1,181 @@
+"""The attempts on one utterance: when the next one starts, and which one wins."""
+
+import asyncio
+import logging
+import math
+from collections.abc import Callable, Sequence
+
+from ..audio.buffer import AudioBuffer
+from ..config.settings import Settings
+from ..providers.errors import ProviderError, ThrottledError
+from ..providers.job import Request
+from .attempt import Attempt
+from .errors import RecognitionError, StalledError
+from .routing import capped_error
+from .slot import Slot
+
+_LOGGER = logging.getLogger(__name__)
+_QUIET_BEFORE_STOP_MS = 200
+_STALL_PER_BACKLOG_SECOND = 0.25
+_THROTTLE_PAUSE_SECONDS = 0.25
+
+
+class Race:
+    def __init__(
+        self,
+        slots: Sequence[Slot],
+        request: Request,
+        audio: AudioBuffer,
+        settings: Settings,
+        on_change: Callable[[], None],
+    ) -> None:
+        self.attempts: list[Attempt] = []
+        self.first_audio_at = math.inf
+        self.stopped_at = math.inf
+        self._slots = slots
+        self._waiting = list(slots)
+        self._request = request
+        self._audio = audio
+        self._settings = settings
+        self._on_change = on_change
+        self._trials: set[Attempt] = set()
+        self._failures: dict[Attempt, ProviderError] = {}
+        self._has_retried = False
+
+    def winner(self, now: float) -> Attempt | None:
+        return next((attempt for attempt in self.attempts if self._is_complete(attempt, now)), None)
+
+    def advance(self, tasks: asyncio.TaskGroup, now: float) -> None:
+        """Start the next provider when none of those under way can be relied on."""
+        for attempt in self.attempts:
+            if attempt.error:
+                self._blame(attempt, attempt.error)
+        self._drop_unready_twins()
+        while not any(now < self._stalls_at(a) for a in self._running() if a not in self._trials):
+            if self._waiting:
+                if (slot := self._waiting.pop(0)).has_room:
+                    self._start(tasks, slot)
+            elif not self._retry(tasks, now):
+                return
+
+    @property
+    def is_over(self) -> bool:
+        return not self._running()
+
+    def next_check(self, now: float) -> float:
+        moments = [f(a) for a in self._running() for f in (self._stalls_at, self._early_answer_at)]
+        return min((moment for moment in moments if moment > now), default=math.inf)
+
+    def last_resort(self) -> Attempt:
+        """When no answer is complete: a doubtful one, or the error."""
+        for attempt in self._running():
+            self._blame(attempt, StalledError())
+            attempt.task.cancel()
+        if doubtful := [attempt for attempt in self.attempts if attempt.job.is_done]:
+            return doubtful[0]
+        if not self._failures:
+            raise capped_error(self._slots)
+        failures = [(a.slot.name, self._failures[a]) for a in self.attempts if a in self._failures]
+        raise RecognitionError.of(failures)
+
+    def crown(self, winner: Attempt, now: float) -> None:
+        for attempt in self.attempts:
+            if attempt is winner:
+                continue
+            if attempt.error or attempt.job.is_doubtful or self._is_stalled(attempt, now):
+                self._blame(attempt, attempt.error or StalledError())
+                attempt.task.cancel()
+            elif attempt not in self._trials:
+                attempt.task.cancel()
+        winner.slot.health.succeed()
+        self._trials = {trial for trial in self._trials if trial.slot is not winner.slot}
+
+    async def wind_down(self) -> None:
+        """Let the winner finish, for its usage and its socket, and any trial, for its verdict."""
+        if unfinished := [attempt.task for attempt in self.attempts if not attempt.task.done()]:
+            await asyncio.wait(unfinished, timeout=self._settings.answer_timeout)
+        for trial in self._trials:
+            if trial.job.is_done and not trial.job.is_doubtful:
+                trial.slot.health.succeed()
+            else:
+                self._blame(trial, trial.error or StalledError())
+
+    def cancel(self) -> None:
+        for attempt in self.attempts:
+            attempt.task.cancel()
+
+    def _running(self) -> list[Attempt]:
+        return [attempt for attempt in self.attempts if attempt.is_running]
+
+    def _start(self, tasks: asyncio.TaskGroup, slot: Slot, delay: float = 0) -> None:
+        attempt = Attempt(tasks, slot, self._request, self._audio, self._on_change, delay)
+        self.attempts.append(attempt)
+        # A provider that failed last time runs beside a sound one, so its trial costs no delay.
+        if slot.health.error and any(not other.health.error for other in self._waiting):
+            slot.health.begin_trial()
+            self._trials.add(attempt)
+
+    def _retry(self, tasks: asyncio.TaskGroup, now: float) -> bool:
+        if self._has_retried:
+            return False
+        for attempt in self.attempts:
+            if attempt.error:
+                is_worthwhile = attempt.error.is_retryable and not self._running()
+            else:
+                is_alone = len(self.attempts) == 1 and not attempt.slot.provider.is_local
+                is_worthwhile = is_alone and self._is_stalled(attempt, now)
+            if is_worthwhile and attempt.slot.has_room:
+                self._has_retried = True
+                is_throttled = isinstance(attempt.error, ThrottledError)
+                self._start(tasks, attempt.slot, _THROTTLE_PAUSE_SECONDS if is_throttled else 0)
+                return True
+        return False
+
+    def _drop_unready_twins(self) -> None:
+        """On a slow link both tries at one provider get through, and would both be billed."""
+        ready = {
+            attempt.slot: attempt for attempt in reversed(self._running()) if attempt.job.ready_at
+        }
+        for attempt in self._running():
+            twin = ready.get(attempt.slot)
+            if twin and not attempt.job.ready_at and (twin.job.ready_at or 0) > attempt.started_at:
+                attempt.task.cancel()
+
+    def _blame(self, attempt: Attempt, error: ProviderError) -> None:
+        if attempt not in self._failures:
+            self._failures[attempt] = error
+            attempt.slot.health.fail(error)
+            _LOGGER.debug("%s failed: %s", attempt.slot.name, error)
+
+    @property
+    def failures(self) -> list[tuple[str, ProviderError]]:
+        return [(attempt.slot.name, error) for attempt, error in self._failures.items()]
+
+    def _is_complete(self, attempt: Attempt, now: float) -> bool:
+        job = attempt.job
+        if job.is_done:
+            return not job.is_doubtful
+        # A provider that has failed since its last final may have dropped words unseen.
+        if not (attempt.is_running and attempt.slot.provider.closes_sentences):
+            return False
+        if self._audio.is_closed:
+            return job.covers_speech(_QUIET_BEFORE_STOP_MS)
+        return now >= self._early_answer_at(attempt)
+
+    def _early_answer_at(self, attempt: Attempt) -> float:
+        is_possible = self._settings.early_answer and attempt.slot.provider.closes_sentences
+        if is_possible and attempt.job.heard.is_settled:
+            return attempt.job.heard_at + self._settings.early_answer_wait
+        return math.inf
+
+    def _is_stalled(self, attempt: Attempt, now: float) -> bool:
+        return attempt.is_running and now >= self._stalls_at(attempt)
+
+    def _stalls_at(self, attempt: Attempt) -> float:
+        if (ready_at := attempt.job.ready_at) is None:
+            return max(attempt.started_at, self.first_audio_at) + self._settings.start_stall
+        if self.stopped_at == math.inf:
+            return math.inf
+        all_sent_at = max(self.stopped_at, ready_at)
+        backlog = max(self._audio.seconds - (all_sent_at - max(ready_at, self.first_audio_at)), 0)
+        return all_sent_at + self._settings.finish_stall + backlog * _STALL_PER_BACKLOG_SECOND

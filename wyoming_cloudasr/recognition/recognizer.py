@@ -1,0 +1,169 @@
+"""The running service: the providers in force, and the utterances under way."""
+
+import asyncio
+import contextlib
+import logging
+from collections.abc import AsyncIterator, Callable, Sequence
+from pathlib import Path
+
+from ..config.layers import Config
+from ..config.providers import ProviderConfig
+from ..providers.errors import ProviderError
+from ..providers.job import Request
+from ..text.languages import normalize
+from .commands import Commands
+from .errors import RecognitionError
+from .hotwords import HotWords
+from .outcome import Outcome
+from .routing import advertised_tags, route
+from .slot import Slot
+from .trial import try_provider
+from .usage import Ledger
+from .utterance import Utterance
+
+_LOGGER = logging.getLogger(__name__)
+_WIND_DOWN_SECONDS = 1
+
+
+class Recognizer:
+    def __init__(
+        self, tasks: asyncio.TaskGroup, config: Config, folder: Path, server_id: str
+    ) -> None:
+        self.slots: list[Slot] = []
+        self.ledger = Ledger(folder)
+        self.utterances = 0
+        self.failures = 0
+        self.last: Outcome | None = None
+        """The last one that a provider answered."""
+        self.on_change: set[Callable[[], None]] = set()
+        self.on_outcome: list[Callable[[Outcome], None]] = []
+        self._tasks = tasks
+        self._commands = Commands()
+        self._hot_words = HotWords(folder, server_id)
+        self._upkeep: dict[Slot, list[asyncio.Task[None]]] = {}
+        self._under_way: set[asyncio.Task[None]] = set()
+        self._capped: set[str] = set()
+        self.configure(config)
+
+    @classmethod
+    @contextlib.asynccontextmanager
+    async def running(
+        cls, config: Config, folder: Path, server_id: str
+    ) -> AsyncIterator["Recognizer"]:
+        async with asyncio.TaskGroup() as tasks:
+            recognizer = cls(tasks, config, folder, server_id)
+            try:
+                yield recognizer
+                if recognizer._under_way:
+                    await asyncio.wait(recognizer._under_way, timeout=_WIND_DOWN_SECONDS)
+            finally:
+                for task in recognizer._under_way:
+                    task.cancel()
+                for slot in recognizer.slots:
+                    recognizer._retire(slot)
+
+    @property
+    def languages(self) -> list[str]:
+        return advertised_tags(self.slots)
+
+    def configure(self, config: Config) -> asyncio.Task[None] | None:
+        """Utterances under way keep the providers they began with. The task learns the names."""
+        self.settings = settings = config.settings
+        old = self.slots
+        self.slots = [self._slot_for(wanted) or self._enlist(wanted) for wanted in config.providers]
+        for slot, wanted in zip(self.slots, config.providers, strict=True):
+            slot.provider.config = wanted
+        for slot in set(old) - set(self.slots):
+            self._retire(slot)
+        self._hot_words.set_names(settings.names)
+        self._notify()
+        if settings.text == "verbatim":
+            return None
+        return self._tasks.create_task(self._commands.learn(settings.names))
+
+    def begin(
+        self,
+        language: str | None,
+        provider_name: str | None,
+        names: Sequence[str],
+        via: Sequence[str],
+        on_partial: Callable[[str], None],
+        on_outcome: Callable[[Outcome], None],
+    ) -> Utterance:
+        """Dials at once. Raises RecognitionError if no provider can take it."""
+        settings = self.settings
+        language = language or settings.language
+        language = language and normalize(language)
+        try:
+            slots = route(self.slots, language, provider_name)
+        except RecognitionError as error:
+            self._record(Outcome(error=error))
+            raise
+
+        async def repair(text: str, text_language: str | None) -> str:
+            if settings.text == "verbatim":
+                return text
+            return await self._commands.repair(text, text_language, names)
+
+        def deliver(outcome: Outcome) -> None:
+            on_outcome(outcome)
+            self._record(outcome)
+
+        request = Request(language, [*names, *settings.names], via=via)
+        utterance = Utterance(slots, request, settings, repair, on_partial, deliver)
+        task = self._tasks.create_task(utterance.run())
+        self._under_way.add(task)
+        task.add_done_callback(self._on_utterance_end)
+        return utterance
+
+    async def test(self, config: ProviderConfig) -> ProviderError | None:
+        slot = Slot(config, self.ledger)
+        try:
+            error = await try_provider(slot)
+        finally:
+            slot.provider.close()
+        if not error and (in_use := self._slot_for(config)):
+            in_use.health.succeed()
+        self._notify()
+        return error
+
+    def _slot_for(self, config: ProviderConfig) -> Slot | None:
+        return next((slot for slot in self.slots if slot.provider.config == config), None)
+
+    def _enlist(self, config: ProviderConfig) -> Slot:
+        slot = Slot(config, self.ledger)
+        provider, language = slot.provider, self.settings.language
+        for notice in provider.notices:
+            _LOGGER.warning("%s: %s", slot.name, notice)
+        self._upkeep[slot] = [
+            self._tasks.create_task(provider.maintain(language, self._notify)),
+            self._tasks.create_task(self._hot_words.keep_in_step(provider)),
+        ]
+        return slot
+
+    def _retire(self, slot: Slot) -> None:
+        for task in self._upkeep.pop(slot):
+            task.cancel()
+        slot.provider.close()
+
+    def _record(self, outcome: Outcome) -> None:
+        self.utterances += 1
+        self.failures += bool(outcome.error)
+        if outcome.provider:
+            self.last = outcome
+        outcome.log()
+        for listener in self.on_outcome:
+            listener(outcome)
+        self._notify()
+
+    def _on_utterance_end(self, task: asyncio.Task[None]) -> None:
+        self._under_way.discard(task)
+        self._notify()
+
+    def _notify(self) -> None:
+        capped = {slot.name for slot in self.slots if slot.is_capped}
+        for name in sorted(capped - self._capped):
+            _LOGGER.warning("%s has reached its monthly cap, and rests until next month.", name)
+        self._capped = capped
+        for listener in self.on_change:
+            listener()

@@ -1,0 +1,209 @@
+"""A recording of any length, in constant memory, with sentences handed over as they close."""
+
+import asyncio
+import contextlib
+import math
+import time
+from collections import Counter, deque
+from collections.abc import AsyncIterator, Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+from ..audio import BYTES_PER_MS, BYTES_PER_SECOND, AudioError
+from ..audio.buffer import AudioBuffer
+from ..providers.errors import ProviderError
+from ..providers.events import Sentence
+from ..providers.job import Job, Request
+from .attempt import Attempt
+from .errors import RecognitionError, StalledError
+from .routing import capped_error
+from .slot import Slot
+
+_STEP_BYTES = 100 * BYTES_PER_MS
+# More than a piece for the embedded engine, which reads nothing until it has all of it.
+_READ_AHEAD_BYTES = 20 * BYTES_PER_SECOND
+_MOST_REPLAY_BYTES = 120 * BYTES_PER_SECOND
+_CUT_FROM = 0.6
+_LONGEST_PAUSE_MS = 500
+_MOST_BACKLOG_SECONDS = 120
+_POLL_SECONDS = 0.02
+
+
+@dataclass
+class Result:
+    """Times count from the start of the recording."""
+
+    slot: Slot | None = None
+    sentences: list[Sentence] = field(default_factory=list)
+    translations: list[Sentence] = field(default_factory=list)
+    usage: Counter[str] = field(default_factory=Counter)
+    data_id: str | None = None
+    sent_ms: int = 0
+
+
+class _Source:
+    """Audio in small steps. Its start is kept, so that another provider can have it too."""
+
+    def __init__(self, chunks: AsyncIterator[bytes]) -> None:
+        self.error: AudioError | None = None
+        self._chunks = chunks
+        self._ahead: deque[bytes] = deque()
+        self._taken: list[bytes] | None = []
+        self._taken_bytes = 0
+
+    async def has_more(self) -> bool:
+        try:
+            while not self._ahead and (chunk := await anext(self._chunks, None)) is not None:
+                steps = range(0, len(chunk), _STEP_BYTES)
+                self._ahead.extend(chunk[at : at + _STEP_BYTES] for at in steps)
+        except AudioError as error:
+            self.error = error  # What came before it is still worth transcribing.
+        return bool(self._ahead)
+
+    def take(self) -> bytes:
+        step = self._ahead.popleft()
+        self._taken_bytes += len(step)
+        if self._taken is not None and self._taken_bytes <= _MOST_REPLAY_BYTES:
+            self._taken.append(step)
+        else:
+            self._taken = None
+        return step
+
+    def rewind(self) -> bool:
+        if self._taken is None:
+            return False
+        self._ahead.extendleft(reversed(self._taken))
+        self._taken, self._taken_bytes = [], 0
+        return True
+
+
+class Recording:
+    def __init__(
+        self,
+        request: Request,
+        patience: float,
+        on_sentence: Callable[[Sentence], None],
+        on_progress: Callable[[float], None],
+    ) -> None:
+        self.result = Result()
+        self._request = request
+        self._patience = patience
+        self._on_sentence = on_sentence
+        self._on_progress = on_progress
+        self._handed_count = 0
+        self._has_text = False
+
+    async def transcribe(self, slots: Sequence[Slot], chunks: AsyncIterator[bytes]) -> None:
+        """The next provider takes over only until there is text: two are never mixed."""
+        source = _Source(chunks)
+        failures: list[tuple[str, ProviderError]] = []
+        for slot in slots:
+            self.result = Result(slot, data_id=self._request.data_id)
+            try:
+                while await source.has_more():
+                    await self._transcribe_piece(slot, source)
+            except ProviderError as error:
+                failures.append((slot.name, error))
+                if self._has_text or not source.rewind():
+                    break
+            else:
+                if source.error:
+                    raise source.error
+                return
+        raise RecognitionError.of(failures)
+
+    async def _transcribe_piece(self, slot: Slot, source: _Source) -> None:
+        if not slot.has_room:
+            raise capped_error([slot])
+        await slot.provider.prepare()
+        audio, changed = AudioBuffer(), asyncio.Event()
+        limit = min(slot.provider.max_seconds or math.inf, slot.seconds_left)
+        request = replace(self._request, data_id=self.result.data_id)
+        async with asyncio.TaskGroup() as tasks:
+            attempt = Attempt(tasks, slot, request, audio, changed.set)
+            feeder = tasks.create_task(_feed(source, attempt.job, limit))
+            try:
+                await self._follow(attempt, changed)
+            finally:
+                feeder.cancel()
+                if not attempt.job.is_done:
+                    attempt.task.cancel()
+                self._collect(attempt.job)
+        if not attempt.job.is_done:
+            raise attempt.error or StalledError()
+
+    async def _follow(self, attempt: Attempt, changed: asyncio.Event) -> None:
+        job = attempt.job
+        progress, progress_at = None, 0.0
+        while attempt.is_running:
+            now = time.monotonic()
+            is_caught_up = len(job.audio) - job.sent_bytes < BYTES_PER_SECOND
+            is_listening = is_caught_up or attempt.slot.provider.is_local
+            awaits_input = job.ready_at and is_listening and not job.audio.is_closed
+            if (latest := (job.ready_at, job.sent_bytes, job.heard_at)) != progress or awaits_input:
+                progress, progress_at = latest, now
+            heard_seconds = (job.heard.end_ms or 0) / 1000
+            backlog = job.audio.seconds - max(heard_seconds, now - attempt.started_at)
+            allowance = min(max(backlog, 0), _MOST_BACKLOG_SECONDS) if job.ready_at else 0
+            if now - progress_at > self._patience + allowance:
+                return
+            if not job.heard.untranslated:
+                self._hand_over(job)
+            self._on_progress(self.result.sent_ms / 1000 + job.sent_seconds)
+            changed.clear()
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(0.2):
+                    await changed.wait()
+
+    def _hand_over(self, job: Job) -> None:
+        for sentence in job.heard.answer_sentences[self._handed_count :]:
+            self._has_text = True
+            self._handed_count += 1
+            self._on_sentence(self._placed(sentence, job))
+
+    def _collect(self, job: Job) -> None:
+        result = self.result
+        self._hand_over(job)
+        self._handed_count = 0
+        result.sentences += [self._placed(sentence, job) for sentence in job.heard.spoken.sentences]
+        result.translations += [self._placed(sentence, job) for sentence in job.heard.translations]
+        result.usage.update(job.usage)
+        result.data_id = job.data_id
+        result.sent_ms += len(job.audio) // BYTES_PER_MS
+
+    def _placed(self, sentence: Sentence, job: Job) -> Sentence:
+        """On the recording's clock. With no times of its own, it runs from the last to the end."""
+        offset = self.result.sent_ms
+        if (start := sentence.start_ms) is None:
+            others = [other for other in job.heard.answer_sentences if other != sentence]
+            start = max((other.end_ms or 0 for other in others), default=0)
+        end = max(sentence.end_ms or job.sent_bytes // BYTES_PER_MS, start + 1)
+        words = tuple(
+            replace(
+                word, start_ms=_shifted(word.start_ms, offset), end_ms=_shifted(word.end_ms, offset)
+            )
+            for word in sentence.words
+        )
+        return replace(sentence, start_ms=offset + start, end_ms=offset + end, words=words)
+
+
+def _shifted(ms: int | None, offset: int) -> int | None:
+    return None if ms is None else ms + offset
+
+
+async def _feed(source: _Source, job: Job, limit: float) -> None:
+    audio = job.audio
+    while not _should_cut(audio, limit) and await source.has_more():
+        audio.append(source.take())
+        while len(audio) - job.sent_bytes > _READ_AHEAD_BYTES:  # noqa: ASYNC110
+            await asyncio.sleep(_POLL_SECONDS)
+        audio.release(job.sent_bytes)
+    audio.close()
+
+
+def _should_cut(audio: AudioBuffer, limit: float) -> bool:
+    """Near a vendor's limit, at a pause; the nearer, the shorter the pause that will do."""
+    if audio.seconds <= limit * _CUT_FROM:
+        return False
+    room = (limit - audio.seconds) / (limit * (1 - _CUT_FROM))
+    is_full = audio.seconds + _STEP_BYTES / BYTES_PER_SECOND >= limit
+    return is_full or audio.meter.ends_in_pause(int(_LONGEST_PAUSE_MS * room))
