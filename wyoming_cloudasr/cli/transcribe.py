@@ -1,0 +1,180 @@
+"""`transcribe`: recordings to text, JSON or subtitles."""
+
+import argparse
+import asyncio
+import contextlib
+import io
+import logging
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NoReturn, TextIO
+
+from tqdm import tqdm
+
+from ..audio import AudioError, wav
+from ..audio.convert import PcmFormat
+from ..audio.files import AudioFile
+from ..audio.reading import read_in_thread
+from ..config.layers import Config
+from ..config.options import ConfigError
+from ..config.providers import ProviderConfig
+from ..errors import CloudAsrError, printable
+from ..providers.events import Sentence
+from ..providers.job import Request
+from ..recognition.recording import Recording
+from ..recognition.routing import answer_language, route
+from ..recognition.slot import Slot
+from ..recognition.usage import Ledger
+from ..text.languages import normalize
+from .folders import data_dir
+from .formats import Output
+from .loading import load_state
+
+_LOGGER = logging.getLogger(__name__)
+_STDIN = "-"
+
+
+def run(arguments: argparse.Namespace) -> int:
+    PcmFormat(arguments.rate, arguments.width, arguments.channels)
+    if arguments.format in ("srt", "vtt") and len(arguments.files) > 1 and not arguments.output_dir:
+        raise CloudAsrError("Several files cannot share one subtitle track. Add --output-dir DIR.")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+    return asyncio.run(_transcribe_all(arguments, load_state(arguments).config))
+
+
+async def _transcribe_all(arguments: argparse.Namespace, config: Config) -> int:
+    ledger = Ledger(data_dir(arguments))
+    slots = [Slot(provider, ledger) for provider in _able_providers(arguments, config.providers)]
+    language = arguments.language or (None if arguments.translate_to else config.settings.language)
+    language = language and normalize(language)
+    request = Request(language, config.settings.names, is_command=False, data_id=arguments.data_id)
+    failures = 0
+    try:
+        for name in arguments.files:
+            chosen = route(slots, language, arguments.provider)
+            try:
+                await _transcribe_one(
+                    name, arguments, chosen, request, config.settings.answer_timeout
+                )
+            except CloudAsrError as error:
+                _LOGGER.error("error: %s: %s", _shown(name), error)
+                failures += 1
+    finally:
+        for slot in slots:
+            slot.provider.close()
+    return 1 if failures else 0
+
+
+def _able_providers(
+    arguments: argparse.Namespace, providers: Sequence[ProviderConfig]
+) -> Sequence[ProviderConfig]:
+    wanted = (arguments.provider or "").lower()
+    providers = [p for p in providers if p.name.lower() == wanted] or providers
+    if arguments.data_id and not (providers := [p for p in providers if p.type == "tingwu"][:1]):
+        raise CloudAsrError("--data-id resumes a Tingwu meeting. Use a `tingwu` provider.")
+    if not arguments.translate_to:
+        return providers
+    able = []
+    refusal = CloudAsrError("--translate-to needs a `gummy`, `tingwu` or `ilivedata` provider.")
+    for provider in (provider for provider in providers if "translate_to" in provider.values):
+        source = arguments.language or provider.values["source_language"]
+        try:
+            able.append(
+                provider.with_values(translate_to=arguments.translate_to, source_language=source)
+            )
+        except ConfigError as error:
+            refusal = error.within(f"{provider.name} cannot translate so")
+    if not able:
+        raise refusal
+    return able
+
+
+async def _transcribe_one(
+    name: str,
+    arguments: argparse.Namespace,
+    slots: Sequence[Slot],
+    request: Request,
+    patience: float,
+) -> None:
+    is_labelled = len(arguments.files) > 1 and not arguments.output_dir
+    label = f"{_shown(name)}: " if is_labelled else ""
+    with (
+        _open_audio(name, arguments) as audio,
+        _open_output(name, arguments) as stream,
+        _progress_bar(name) as bar,
+    ):
+        # A sentence on the terminal takes a line of its own, above the bar.
+        has_lines = name == _STDIN or (stream.isatty() and not bar.disable)
+        output = Output(stream, arguments.format, label, line_a_sentence=has_lines)
+
+        def on_sentence(sentence: Sentence) -> None:
+            with tqdm.external_write_mode():
+                output.add(sentence)
+
+        def on_progress(seconds: float) -> None:
+            bar.total = audio.seconds and max(round(audio.seconds), round(seconds))
+            bar.update(round(seconds) - bar.n)
+
+        recording = Recording(request, patience, on_sentence, on_progress)
+        problem: str | None = "interrupted"
+        try:
+            async with contextlib.aclosing(read_in_thread(audio)) as chunks:
+                await recording.transcribe(slots, chunks)
+            problem = None
+        except CloudAsrError as error:
+            problem = str(error)
+            raise
+        finally:
+            bar.close()
+            result = recording.result
+            language = answer_language(result.slot or slots[0], request.language, output.text)
+            output.finish(name, language, result, problem)
+            if result.data_id:
+                _LOGGER.info(
+                    "Meeting dataId: %s (resume it with --data-id)", printable(result.data_id)
+                )
+
+
+def _shown(name: str) -> str:
+    return "standard input" if name == _STDIN else printable(name)
+
+
+def _progress_bar(name: str) -> "tqdm[NoReturn]":
+    return tqdm(desc=_shown(name)[-30:], unit="s", leave=False, disable=not sys.stderr.isatty())
+
+
+@contextlib.contextmanager
+def _open_audio(name: str, arguments: argparse.Namespace) -> Iterator[AudioFile]:
+    raw = wav.pcm_layout(arguments.rate, arguments.width, arguments.channels)
+    try:
+        # Unbuffered, so that live audio is passed on as it comes.
+        stream = open(0 if name == _STDIN else name, "rb", 0, closefd=name != _STDIN)  # noqa: SIM115
+    except OSError as error:
+        raise AudioError(f"Cannot open it: {error.strerror}. Check the path.") from None
+    with stream:
+        yield AudioFile(stream, raw if name == _STDIN else None)
+
+
+@contextlib.contextmanager
+def _open_output(name: str, arguments: argparse.Namespace) -> Iterator[TextIO]:
+    if not arguments.output_dir:
+        yield sys.stdout
+        return
+    stem = "stdin" if name == _STDIN else Path(name).stem
+    path: Path = arguments.output_dir / f"{stem}.{arguments.format.replace('text', 'txt')}"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        stream = path.open("x", encoding="utf-8", errors="backslashreplace")
+    except OSError as error:
+        raise CloudAsrError(
+            f"Cannot make {path}: {error.strerror}. Use another --output-dir."
+        ) from None
+    try:
+        with stream:
+            yield stream
+    except CloudAsrError:
+        if not path.stat().st_size:
+            path.unlink()
+        raise

@@ -1,0 +1,1 @@
+"""The Home Assistant side: pairing and the control channel."""

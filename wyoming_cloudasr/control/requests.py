@@ -1,0 +1,43 @@
+"""What a client can ask on the control channel."""
+
+import json
+
+from ..config.providers import parse_provider
+from ..errors import CloudAsrError
+from ..providers.registry import DECLARATIONS
+from ..recognition.recognizer import Recognizer
+from . import messages
+from .state import PushedState
+
+
+class InvalidMessageError(CloudAsrError):
+    code = "invalid_message"
+
+
+async def answer(raw: str | bytes, state: PushedState, recognizer: Recognizer) -> messages.Json:
+    request_id = None
+    try:
+        request = _parse(raw)
+        request_id = request["id"]
+        error: CloudAsrError | None = None
+        match request.get("type"):
+            case "apply":
+                await state.apply(request.get("state"), recognizer)
+            case "test":
+                config = parse_provider(request.get("provider"), DECLARATIONS, "home_assistant")
+                error = await recognizer.test(config)
+            case _:
+                raise InvalidMessageError("The type must be `apply` or `test`.")
+    except CloudAsrError as refusal:
+        error = refusal
+    return messages.result(request_id, error)
+
+
+def _parse(raw: str | bytes) -> messages.Json:
+    try:
+        request = json.loads(raw)
+    except (ValueError, RecursionError):
+        request = None
+    if not isinstance(request, dict) or type(request.get("id")) is not int:
+        raise InvalidMessageError("A request must be a JSON object with an integer `id`.")
+    return request

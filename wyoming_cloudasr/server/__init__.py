@@ -1,0 +1,1 @@
+"""The Wyoming side: the listener, its connections, and what the server announces."""

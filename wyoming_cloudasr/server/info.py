@@ -1,0 +1,38 @@
+"""The answer to `describe`."""
+
+from wyoming.event import Event
+from wyoming.info import AsrModel, AsrProgram, Attribution, Info
+
+from .. import __version__
+from ..recognition.recognizer import Recognizer
+from ..recognition.routing import advertised_tags
+
+_ATTRIBUTION = Attribution(
+    "wyoming-cloudasr", "https://github.com/wyoming-cloudasr/wyoming-cloudasr"
+)
+
+
+def info_event(program: str, recognizer: Recognizer) -> Event:
+    """One program, since Home Assistant reads only the first. Each provider is a model of it."""
+    models = [
+        AsrModel(
+            name=slot.name,
+            attribution=_ATTRIBUTION,
+            installed=True,
+            description=slot.provider.declaration.title,
+            version=None,
+            languages=advertised_tags([slot]),
+        )
+        for slot in recognizer.slots
+    ]
+    asr = AsrProgram(
+        name=program,
+        attribution=_ATTRIBUTION,
+        installed=True,
+        description="Cloud speech-to-text",
+        version=__version__,
+        models=models,
+        supports_transcript_streaming=True,
+        requires_external_vad=True,
+    )
+    return Info(asr=[asr]).event()
