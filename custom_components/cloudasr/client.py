@@ -20,7 +20,7 @@ from .protocol import Error, Hello, Status
 CONNECT_TIMEOUT = 10
 # The server gives a vendor 15 s to pass a test.
 REQUEST_TIMEOUT = 20
-HEARTBEAT = 30
+QUIET_BEFORE_PING = 20.0
 RESET_CLOSE_CODE = 4401
 
 
@@ -133,7 +133,7 @@ class Client:
         return message
 
     async def _receive(self) -> dict[str, Any]:
-        frame = await self._socket.receive()
+        frame = await self._next_frame()
         if frame.type is aiohttp.WSMsgType.CLOSE and frame.data == RESET_CLOSE_CODE:
             raise WrongTokenError("the pairing code was reset")
         if frame.type is not aiohttp.WSMsgType.TEXT:
@@ -142,6 +142,22 @@ class Client:
             if isinstance(message := frame.json(), dict):
                 return message
         raise UnsupportedError("a message is not a JSON object")
+
+    async def _next_frame(self) -> aiohttp.WSMessage:
+        """Notices a server that went silent. aiohttp's own heartbeat outlives a closed socket."""
+        try:
+            while True:
+                try:
+                    frame = await self._socket.receive(QUIET_BEFORE_PING)
+                except TimeoutError:
+                    await self._socket.ping()
+                    frame = await self._socket.receive(QUIET_BEFORE_PING)
+                if frame.type is aiohttp.WSMsgType.PING:
+                    await self._socket.pong(frame.data)
+                elif frame.type is not aiohttp.WSMsgType.PONG:
+                    return frame
+        except (OSError, aiohttp.ClientError) as failure:
+            raise ChannelError(str(failure) or "no answer") from None
 
 
 async def _open_socket(
@@ -155,7 +171,7 @@ async def _open_socket(
             # Checked after the TLS handshake, before the request with the token is written.
             ssl=aiohttp.Fingerprint(pairing.fingerprint),
             headers={"Authorization": f"Bearer {pairing.token}"},
-            heartbeat=HEARTBEAT,
+            autoping=False,
             timeout=aiohttp.ClientWSTimeout(ws_close=2),
         )
     except aiohttp.ServerFingerprintMismatch:

@@ -1,0 +1,51 @@
+import pytest
+from homeassistant.setup import async_setup_component
+
+# Imported before the plugin puts its own custom_components folder on the path.
+from custom_components.cloudasr import coordinator
+from tests.fakes import FakeDashScope
+
+from .server import Server
+from .steps import add_provider, pair
+
+
+@pytest.fixture(autouse=True)
+def quick_timers(monkeypatch):
+    monkeypatch.setattr(coordinator, "FIRST_RETRY", 0.1)
+    monkeypatch.setattr(coordinator, "LONGEST_RETRY", 0.4)
+    monkeypatch.setattr(coordinator, "NAMES_DEBOUNCE", 0.2)
+
+
+@pytest.fixture
+async def vendor(socket_enabled):
+    async with FakeDashScope() as fake:
+        yield fake
+    assert not fake.violations
+
+
+@pytest.fixture
+async def idle_server(hass, enable_custom_integrations, socket_enabled, tmp_path):
+    """A server that has not started yet, beside a Home Assistant that can find the component."""
+    assert await async_setup_component(hass, "homeassistant", {})
+    async with Server(tmp_path / "server") as server:
+        yield server
+        for entry in hass.config_entries.async_loaded_entries("cloudasr"):
+            await hass.config_entries.async_unload(entry.entry_id)
+        await hass.async_block_till_done()
+
+
+@pytest.fixture
+async def server(idle_server):
+    await idle_server.start()
+    return idle_server
+
+
+@pytest.fixture
+async def entry(hass, server):
+    return await pair(hass, server)
+
+
+@pytest.fixture
+async def provider(hass, entry, vendor):
+    """The subentry of a working provider named dashscope."""
+    return await add_provider(hass, entry, vendor.config())

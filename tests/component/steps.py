@@ -1,0 +1,130 @@
+"""What a user does in Home Assistant, and what they see there."""
+
+from ipaddress import ip_address
+
+from homeassistant.components import stt
+from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers.service_info.zeroconf import ZeroconfServiceInfo
+
+from custom_components.cloudasr.client import probe
+
+from .server import eventually
+
+DOMAIN = "cloudasr"
+CONNECTION = "binary_sensor.cloud_asr_connection"
+PREFERRED = "select.cloud_asr_preferred_provider"
+
+
+async def connection_data(server):
+    return {
+        "host": server.host,
+        "port": server.port,
+        "control_port": server.port + 1,
+        "pairing_code": await server.pairing_code(),
+    }
+
+
+async def announcement(hass, server):
+    """The zeroconf record of a running server. The live tests use the real one."""
+    about = (await probe(hass, await connection_data(server)))["server"]
+    return ZeroconfServiceInfo(
+        ip_address=ip_address(server.host),
+        ip_addresses=[ip_address(server.host)],
+        port=server.port,
+        hostname=f"{about['name']}.local.",
+        type="_wyoming._tcp.local.",
+        name=f"{about['name']}._wyoming._tcp.local.",
+        properties={"app": DOMAIN, "id": about["id"], "control_port": str(server.port + 1)},
+    )
+
+
+async def start_flow(hass, source, data=None, domain=DOMAIN):
+    return await hass.config_entries.flow.async_init(domain, context={"source": source}, data=data)
+
+
+async def submit(hass, form, **values):
+    result = await hass.config_entries.flow.async_configure(form["flow_id"], values)
+    await hass.async_block_till_done()
+    return result
+
+
+async def pair(hass, server):
+    form = await submit(hass, await start_flow(hass, "user"), host=server.host, port=server.port)
+    return (await submit(hass, form, pairing_code=await server.pairing_code()))["result"]
+
+
+def fields(form):
+    """Each field's marker and selector by its key, those in sections too."""
+    found = {}
+    for marker, field in form["data_schema"].schema.items():
+        found[str(marker)] = marker, field
+        if marker == "advanced":
+            found |= fields({"data_schema": field.schema})
+    return found
+
+
+def shown_values(form):
+    markers = {key: marker for key, (marker, _) in fields(form).items()}
+    return {key: m.description["suggested_value"] for key, m in markers.items() if m.description}
+
+
+def filled_in(form, **changes):
+    """What the browser sends: the values shown, with the changes. None empties a field."""
+    values = {k: v for k, v in (shown_values(form) | changes).items() if v is not None}
+    top = {str(marker) for marker in form["data_schema"].schema}
+    rare = {key: values.pop(key) for key in values.keys() - top}
+    return values | ({"advanced": rare} if "advanced" in top else {})
+
+
+async def provider_form(hass, entry, kind):
+    flows = hass.config_entries.subentries
+    choice = await flows.async_init((entry.entry_id, "provider"), context={"source": "user"})
+    return await flows.async_configure(choice["flow_id"], {"type": kind})
+
+
+async def submit_provider(hass, form, **changes):
+    changes.pop("type", None)
+    values = filled_in(form, **changes)
+    result = await hass.config_entries.subentries.async_configure(form["flow_id"], values)
+    await hass.async_block_till_done()
+    return result
+
+
+async def add_provider(hass, entry, table):
+    result = await submit_provider(hass, await provider_form(hass, entry, table["type"]), **table)
+    assert result["type"] == "create_entry", result["description_placeholders"]
+    return list(entry.subentries.values())[-1]
+
+
+async def reconfigure_form(hass, entry, subentry):
+    context = {"source": "reconfigure", "subentry_id": subentry.subentry_id}
+    handler = (entry.entry_id, "provider")
+    return await hass.config_entries.subentries.async_init(handler, context=context)
+
+
+async def call(hass, service, entity_id, **data):
+    domain = entity_id.partition(".")[0]
+    await hass.services.async_call(domain, service, {"entity_id": entity_id, **data}, blocking=True)
+
+
+def state_of(hass, entity_id):
+    return (state := hass.states.get(entity_id)) and state.state
+
+
+async def becomes(hass, entity_id, state):
+    await eventually(lambda: state_of(hass, entity_id) == state)
+    await hass.async_block_till_done()
+
+
+def cards(hass):
+    return sorted(flow["handler"] for flow in hass.config_entries.flow.async_progress())
+
+
+def repairs(hass):
+    issues = ir.async_get(hass).issues.values()
+    return {issue.translation_key: issue for issue in issues if issue.domain == DOMAIN}
+
+
+def stt_languages(hass):
+    entity = stt.async_get_speech_to_text_entity(hass, "stt.cloudasr")
+    return entity.supported_languages if entity else []

@@ -1,0 +1,96 @@
+"""The home's names reach the server, and stay current."""
+
+import pytest
+from homeassistant.components.homeassistant.exposed_entities import async_expose_entity
+from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
+from homeassistant.core import CoreState
+from homeassistant.helpers import area_registry as ar
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import floor_registry as fr
+
+from custom_components.cloudasr.client import Client
+
+from .server import eventually
+from .steps import add_provider, pair, repairs
+
+
+@pytest.fixture
+def sent(monkeypatch):
+    """The names in each state that the server took."""
+    lists, request = [], Client.request
+
+    async def spy(self, kind, **content):
+        await request(self, kind, **content)
+        if kind == "apply":
+            lists.append(set(content["state"]["names"]))
+
+    monkeypatch.setattr(Client, "request", spy)
+    return lists
+
+
+def add_light(hass, name, *aliases):
+    registry = er.async_get(hass)
+    entity_id = registry.async_get_or_create("light", "test", name, original_name=name).entity_id
+    registry.async_update_entity(entity_id, aliases=[er.COMPUTED_NAME, *aliases])
+    hass.states.async_set(entity_id, "off", {"friendly_name": name})
+    return entity_id
+
+
+async def test_only_what_assist_knows_is_sent(hass, server, sent):
+    add_light(hass, "筒灯", "射灯")
+    async_expose_entity(hass, "conversation", add_light(hass, "保险箱灯"), False)
+    hass.states.async_set("light.yaml", "off", {"friendly_name": "Desk\tlamp\x00"})
+    ar.async_get(hass).async_create("客厅", aliases={"大厅", " "})
+    fr.async_get(hass).async_create("二楼", aliases={"楼上"})
+
+    await pair(hass, server)
+
+    assert sent[-1] == {"筒灯", "射灯", "Desk lamp", "客厅", "大厅", "二楼", "楼上"}
+    assert repairs(hass) == {}
+
+
+async def test_each_kind_of_change_is_followed(hass, sent, entry):
+    light = add_light(hass, "筒灯")
+    await eventually(lambda: sent[-1] == {"筒灯"})
+    er.async_get(hass).async_update_entity(light, name="吊灯")
+    await eventually(lambda: sent[-1] == {"吊灯"})
+    async_expose_entity(hass, "conversation", light, False)
+    await eventually(lambda: sent[-1] == set())
+    ar.async_get(hass).async_create("客厅")
+    await eventually(lambda: sent[-1] == {"客厅"})
+    fr.async_get(hass).async_create("二楼")
+    await eventually(lambda: sent[-1] == {"客厅", "二楼"})
+
+
+async def test_a_burst_of_changes_is_sent_once(hass, server, sent, entry):
+    sent.clear()
+    for number in range(2000):
+        hass.states.async_set(f"light.l{number}", "off", {"friendly_name": f"{number}号灯"})
+    await eventually(lambda: sent)
+    await hass.async_block_till_done()
+    assert [len(names) for names in sent] == [2000]
+    assert "1999号灯" in server.stored()
+
+
+async def test_a_starting_home_does_not_send_half_its_names(hass, sent, entry):
+    sent.clear()
+    hass.set_state(CoreState.starting)
+    await hass.config_entries.async_reload(entry.entry_id)
+    add_light(hass, "筒灯")
+    await hass.async_block_till_done()
+    assert sent == []
+
+    hass.set_state(CoreState.running)
+    hass.bus.async_fire(EVENT_HOMEASSISTANT_STARTED)
+    await hass.async_block_till_done()
+    assert sent == [{"筒灯"}]
+
+
+@pytest.mark.parametrize("send_names", [True, False])
+async def test_names_reach_the_vendor_only_by_choice(hass, server, vendor, send_names):
+    add_light(hass, "筒灯")
+    table = vendor.config(model="qwen-audio-3.1-asr-flash-streaming", send_names=send_names)
+    await add_provider(hass, await pair(hass, server), table)
+
+    assert await server.hear("打开桶灯") == "打开筒灯"
+    assert ("筒灯" in repr(vendor.tasks[-1])) == send_names
