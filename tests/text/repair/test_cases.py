@@ -21,6 +21,17 @@ def test_every_case_is_repaired_or_left_alone(name):
     assert result.failures == []
 
 
+def test_held_out_cases_fail_only_where_the_label_needs_other_words():
+    result = score([CASES / "held_out.toml"])
+    assert result.repaired_share >= 0.9
+    assert [repaired for _, _, repaired, _ in result.failures] == [
+        # With or without its comma, Home Assistant reads 所有的 as the name of a timer.
+        "取消所有的计时器。",
+        # Home Assistant has no sentence with this verb.
+        "dim the Bookshelf Lights to fifty percent.",
+    ]
+
+
 @pytest.mark.skipif(not SHARED.exists(), reason="optional cases are not there")
 def test_cases_from_outside_the_repository():
     assert score([SHARED]).failures == []

@@ -53,8 +53,8 @@ CHINESE = {
         执行 运行 暂停 静音 取消静音 别静音了 解除静音 取消暂停 切换到 切到 转换到 设置 设定 设 调节
         调整 调教 调 变更 调高 调低 调大 调小 调亮 调暗 提高 降低 增加 减少 升高 升起 降下 打扫 清扫
         清洁 扫地 吸尘 割草 除草 回充 回基站 回充电座 回去充电 返回基站 返回充电座 继续播放 恢复播放
-        停止播放 恢复声音 下一首 上一首 下一曲 上一曲 下一台 上一台 下一集 上一集 加到 加入 添加到
-        闩 熄 着 开大 开放
+        停止播放 恢复声音 下一首 上一首 下一曲 上一曲 下一台 上一台 下一集 上一集 上一个 下一个 加到
+        加入 添加到 闩 熄 着 开大 开放
     """,
     Role.STATE: """
         亮度 色温 颜色温度 音量 风速 转速 开合度 开度 开着 关着 开了 锁着 锁了 已上锁 已解锁 没锁
@@ -85,13 +85,12 @@ CHINESE = {
         地下室 儿童房 老人房 衣帽间
     """,
     Role.GLUE: """
-        把 将 让 给 叫 用 去 的 嘅 个 了 着 为 到 成 至 在 喺 从 往 里 里面 上 中 和 都 全 再 先 也
-        还 全部 所有 全屋 家里 家中 整个 这里 这边 那边 呢度 现在 当前 目前 而家 依家 今天 今日 我的
-        度 摄氏度 百分之 % 趴 k 开尔文 号 楼 层 负 点 一点 一些 半 小时 钟头 分 分钟 秒 秒钟 后 之后
-        一个 最高 最低 最大 最小 是 系 有 处于 剩 有人 动作 工作 基站 底座 区域 日期 时间 前 左 右
-        东 西 南 任何 正在 又 盏 扇 道 首 曲 曲目 歌 歌曲 上一个 下一个 这首 紧 咗 落 我嘅 我个 个钟
-        已 日 这会儿 外面 percent 百分之百 百分百 北 下 内 外 大 小 主 次 红 黄 绿 蓝 白 床 窗 墙 地
-        顶
+        把 将 让 给 叫 用 去 帮 的 嘅 个 了 着 为 到 成 至 在 喺 从 往 里 里面 上 中 和 都 全 再 先
+        也 还 全部 所有 全屋 家里 家中 整个 这里 这边 那边 呢度 现在 当前 目前 而家 依家 今天 今日
+        我的 度 摄氏度 百分之 % 趴 k 开尔文 号 楼 层 负 点 一点 一些 半 小时 钟头 分 分钟 秒 秒钟 后
+        之后 一个 最高 最低 最大 最小 是 系 有 处于 剩 有人 动作 工作 基站 底座 区域 日期 时间 前 左
+        右 东 西 南 任何 正在 又 盏 扇 道 首 曲 曲目 歌 歌曲 这首 紧 咗 落 我嘅 我个 个钟 已 日
+        这会儿 外面 percent 百分之百 百分百 北 下 内 外 大 小 主 次 红 黄 绿 蓝 白 床 窗 墙 地 顶
     """,
     Role.QUESTION: """
         吗 呢 是不是 是否 有没有 有冇 系唔系 多少 几多 几 什么 什么地方 啥 怎么样 怎样 如何 点样 哪
@@ -101,15 +100,15 @@ CHINESE = {
     Role.OPENER: """
         请 请你 请您 麻烦 麻烦你 麻烦您 劳驾 拜托 你 帮忙 替我 为我 我想 我要 我想要 那 那就 那么
         然后 就是 好 好的 对了 你好 喂 嘿 嗨 快 快点 赶紧 赶快 马上 顺便 唔该 唔该你 那个 这个 那啥
-        ok 好了 我需要 立刻 立即
+        ok 好了 我需要 我说 不好意思 立刻 立即
     """,
     Role.REQUEST: """
         能不能 可不可以 能否 可否 可唔可以 你能 你可以 您能 您可以 能帮我 可以帮我 能帮忙 可以帮忙
         能给我 能麻烦你 可以麻烦你 能请你 可以请你 你能不能 你可不可以
     """,
     Role.CLOSER: """
-        吧 啦 嘛 呗 咯 喽 啰 哈 哟 谢谢 谢谢你 谢谢您 谢了 多谢 感谢 麻烦了 麻烦你了 辛苦了 拜托
-        拜托了 好吗 好么 好不好 行吗 行不行 可以吗 就行 就好 即可 唔该 唔该晒 快点
+        吧 啦 嘛 呗 咯 喽 啰 哈 哟 谢谢 谢谢你 谢谢您 谢了 多谢 感谢 麻烦了 麻烦你了 辛苦了 辛苦你了
+        吖 喇 拜托 拜托了 好吗 好么 好不好 行吗 行不行 可以吗 就行 就好 即可 唔该 唔该晒 快点
     """,
     Role.HESITATION: "嗯 恩 呃 一下 一下子 帮我 给我",
     Role.POINTER: "那个 这个",
@@ -144,8 +143,9 @@ ENGLISH = {
     """,
     Role.QUESTION: "what what's how how's is are which where where's many much tell-me",
     Role.OPENER: """
-        ok okay hey hi so well yeah yes alright all-right now just kindly go-ahead-and will-you
-        i-want-to i-want-you-to i-need-you-to i'd-like-you-to i-would-like-you-to let's
+        ok okay hey hi so well yeah yes alright actually anyway all-right now just kindly
+        go-ahead-and will-you i-want-to i-want-you-to i-need-you-to i'd-like-you-to
+        i-would-like-you-to let's
     """,
     Role.CLOSER: "thanks thank-you thanks-a-lot thank-you-very-much cheers now right-now",
     Role.HESITATION: "um umm uh uhh uhm er erm hmm hm mm ah just kindly go-ahead-and",
@@ -155,7 +155,7 @@ ENGLISH = {
 # Commands with a part that may be any words: an item for a list, or something to play.
 FREE_TEXT = (
     r"[把将](.+?)(?:添加到|加到|加入(?!购物清单)|放到|放进|从)"
-    r"|(?:添加|在.+?播放|在.+?里加)(.+)"
+    r"|(?:添加|在.+?播放?+|在.+?里加)(.+)"
     r"|(?<!the )(?<!my )(?<!on )(?<!off )\b(?:add|put|remove|delete|play) "
     r"(.+?) (?:to|on|from|in) (?!please)"
 )
