@@ -14,6 +14,7 @@ from ..control.channel import ControlChannel
 from ..control.identity import IdentityFile
 from ..control.messages import ServerCard
 from ..control.state import PushedState
+from ..control.supervisor import Supervisor
 from ..recognition.recognizer import Recognizer
 from ..server import discovery
 from ..server.access import Access
@@ -63,6 +64,10 @@ async def _serve(arguments: argparse.Namespace, address: Address, state: PushedS
             announcers = []
             if not arguments.no_zeroconf and discovery.is_announceable(hosts):
                 announcers.append(tasks.create_task(discovery.announce(card, hosts, control_port)))
+            if card.wyoming_port and control_port and (supervisor := Supervisor.from_environment()):
+                announcers.append(
+                    tasks.create_task(supervisor.announce(card, control_port, identity))
+                )
             await stopping.wait()
             _LOGGER.info("Stopping once the utterances under way are answered.")
             listener.stop_accepting()

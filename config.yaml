@@ -1,0 +1,24 @@
+# The Home Assistant add-on's manifest. The Supervisor builds the folder that holds this file, so
+# it stands here, beside the Dockerfile and the source. The server's own config is a TOML file.
+name: Cloud ASR
+slug: cloudasr
+version: "0.1.0"
+description: Cloud speech-to-text for Assist. Set it up with the Cloud ASR integration.
+url: https://github.com/wyoming-cloudasr/wyoming-cloudasr
+arch: [aarch64, amd64]
+homeassistant: "2026.10.0"
+# Up before Home Assistant, whose Wyoming entry asks for the languages as it starts.
+startup: services
+# The server takes up to 25 s to answer the utterances under way.
+timeout: 30
+discovery: [cloudasr]
+# Home Assistant comes in over the internal network. Unpublished, these cannot clash with Whisper's.
+ports:
+  10300/tcp: null
+  10301/tcp: null
+ports_description:
+  10300/tcp: Wyoming, for clients on other machines
+  10301/tcp: Control channel, for a Home Assistant on another machine
+map:
+  - type: app_config
+    path: /etc/wyoming-cloudasr

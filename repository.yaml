@@ -1,0 +1,2 @@
+name: Cloud ASR
+url: https://github.com/wyoming-cloudasr/wyoming-cloudasr

@@ -1,0 +1,54 @@
+"""The files that the Supervisor, Docker and systemd read must agree with the server."""
+
+import json
+import re
+from pathlib import Path
+
+import yaml
+
+from tests.fakes.supervisor import find_manifests
+from wyoming_cloudasr import __version__
+from wyoming_cloudasr.server.address import DEFAULT_URI, Address
+from wyoming_cloudasr.server.listener import DRAIN_SECONDS
+
+from .repository import MANIFEST, ROOT, files
+
+ADD_ON = yaml.safe_load(MANIFEST.read_text())
+COMPONENT = json.loads((ROOT / "custom_components/cloudasr/manifest.json").read_text())
+DOCKERFILE = (ROOT / "Dockerfile").read_text()
+
+
+def test_the_supervisor_finds_one_add_on_and_builds_it_from_the_source():
+    assert find_manifests(files()) == [Path("config.yaml")]
+    assert yaml.safe_load((ROOT / "repository.yaml").read_text())["name"]
+    assert {"name", "version", "slug", "description", "arch"} <= ADD_ON.keys()
+    assert "image" not in ADD_ON
+
+
+def test_a_release_raises_every_version():
+    """The Supervisor offers an update only when the manifest's version changes."""
+    assert ADD_ON["version"] == COMPONENT["version"] == __version__
+    assert ADD_ON["homeassistant"] == json.loads((ROOT / "hacs.json").read_text())["homeassistant"]
+
+
+def test_discovery_reaches_the_component():
+    assert ADD_ON["discovery"] == [COMPONENT["domain"]]
+
+
+def test_the_add_on_takes_no_port_of_the_host():
+    port = Address.parse(DEFAULT_URI).port
+    assert ADD_ON["ports"] == {f"{port}/tcp": None, f"{port + 1}/tcp": None}
+    assert "host_network" not in ADD_ON
+
+
+def test_the_add_ons_config_folder_is_where_the_image_looks():
+    folder = re.search(r"XDG_CONFIG_HOME=(\S+)", DOCKERFILE)[1]
+    assert ADD_ON["map"] == [{"type": "app_config", "path": f"{folder}/wyoming-cloudasr"}]
+
+
+def test_nothing_kills_the_server_while_it_answers_its_last_utterances():
+    service = yaml.safe_load((ROOT / "compose.yaml").read_text())["services"]["cloudasr"]
+    unit = (ROOT / "deploy/wyoming-cloudasr.service").read_text()
+    assert ADD_ON["timeout"] > DRAIN_SECONDS
+    assert int(service["stop_grace_period"].removesuffix("s")) > DRAIN_SECONDS
+    assert int(re.search(r"TimeoutStopSec=(\d+)", unit)[1]) > DRAIN_SECONDS
