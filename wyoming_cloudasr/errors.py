@@ -1,5 +1,7 @@
 """The root of every error that a user is meant to read."""
 
+import traceback
+
 
 class CloudAsrError(Exception):
     """A failure whose text names the cause and the fix, and holds no secret."""
@@ -20,6 +22,15 @@ def first_error(group: ExceptionGroup[Exception]) -> Exception:
     """A task group wraps the failure that ended it; callers want the failure itself."""
     error = group.exceptions[0]
     return first_error(error) if isinstance(error, ExceptionGroup) else error
+
+
+def fault_report(error: Exception) -> str:
+    """Where a fault of ours arose. Its text is left out, since it could hold a secret."""
+    error = first_error(error) if isinstance(error, ExceptionGroup) else error
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return (
+        f"Unexpected {type(error).__name__} at {place.filename}:{place.lineno}. Please report it."
+    )
 
 
 def printable(text: str, limit: int = 300) -> str:

@@ -52,11 +52,20 @@ class Option:
     refine: Callable[[Any], Any] | None = None
     """Runs on the value (on each item of a list) and raises ValueError with the fix."""
 
+    @property
+    def file_key(self) -> str:
+        """For a secret: the key that names a file to read it from."""
+        return f"{self.key}_file"
+
     def clean(self, value: object) -> Any:
         """The value in its one proper form. Messages never repeat it: it may be a secret."""
         try:
             if self.kind == "list":
                 items = value if isinstance(value, list) else [value]
+                # One odd device name, with a tab in it, must not cost the whole list.
+                items = [
+                    " ".join(item.split()) if isinstance(item, str) else item for item in items
+                ]
                 texts = [text for item in items if (text := _text(item))]
                 return list(dict.fromkeys(self._refined(self._choice(text)) for text in texts))
             return self._refined(self._scalar(value))
@@ -148,9 +157,10 @@ def is_unset(value: object) -> bool:
 def validate(options: Sequence[Option], table: Mapping[str, Any]) -> Values:
     """Every option's value: cleaned, else its default, else None."""
     keys = [option.key for option in options]
+    file_keys = [option.file_key for option in options if option.kind == "secret"]
     for key in table:
         if key not in keys:
-            hint = suggest(key, keys) or f" The keys are: {', '.join(keys)}."
+            hint = suggest(key, keys + file_keys) or f" The keys are: {', '.join(keys)}."
             # A long "key" is more likely a secret pasted in the wrong place.
             shown = key if len(key) < 32 or hint.startswith(" Did") else key[:6] + "..."
             raise ConfigError(f"is not a known key.{hint}", printable(shown))

@@ -102,7 +102,7 @@ def _checked(declaration: Declaration, given: Values) -> Values:
 
 def _without_local_sources(declaration: Declaration, given: Values) -> Declaration:
     paths = {option.key for option in declaration.options if option.is_path}
-    paths |= {f"{option.key}_file" for option in declaration.options if option.kind == "secret"}
+    paths |= {option.file_key for option in declaration.options if option.kind == "secret"}
     for key, value in given.items():
         if key in paths or (isinstance(value, str) and value.strip().lower().startswith("unix:")):
             raise ConfigError("names a file, which only the server's config file may do.", key)
@@ -112,7 +112,7 @@ def _without_local_sources(declaration: Declaration, given: Values) -> Declarati
 
 def _read_files(declaration: Declaration, given: Values, folder: Path) -> None:
     for option in declaration.options:
-        file_key = f"{option.key}_file"
+        file_key = option.file_key
         if option.is_path and option.key in given:
             given[option.key] = str(_path(given[option.key], option.key, folder))
         elif option.kind == "secret" and file_key in given:

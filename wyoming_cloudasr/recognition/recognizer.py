@@ -3,11 +3,12 @@
 import asyncio
 import contextlib
 import logging
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Callable, Coroutine, Sequence
 from pathlib import Path
 
 from ..config.layers import Config
 from ..config.providers import ProviderConfig
+from ..errors import fault_report
 from ..providers.errors import ProviderError
 from ..providers.job import Request
 from ..text.languages import normalize
@@ -23,6 +24,7 @@ from .utterance import Utterance
 
 _LOGGER = logging.getLogger(__name__)
 _WIND_DOWN_SECONDS = 1
+_INTERNAL_ERROR = RecognitionError("internal", "The server has a fault. Please report its log.")
 
 
 class Recognizer:
@@ -79,7 +81,7 @@ class Recognizer:
         self._notify()
         if settings.text == "verbatim":
             return None
-        return self._tasks.create_task(self._commands.learn(settings.names))
+        return self._spawn(self._commands.learn(settings.names))
 
     def begin(
         self,
@@ -105,13 +107,21 @@ class Recognizer:
                 return text
             return await self._commands.repair(text, text_language, names)
 
+        is_answered = False
+
         def deliver(outcome: Outcome) -> None:
+            nonlocal is_answered
+            if is_answered:
+                return
+            is_answered = True
             on_outcome(outcome)
             self._record(outcome)
 
         request = Request(language, [*names, *settings.names], via=via)
         utterance = Utterance(slots, request, settings, repair, on_partial, deliver)
-        task = self._tasks.create_task(utterance.run())
+        task = self._spawn(utterance.run(), lambda: deliver(Outcome(error=_INTERNAL_ERROR)))
+        if names and settings.text != "verbatim":
+            self._spawn(self._commands.expect(names))
         self._under_way.add(task)
         task.add_done_callback(self._on_utterance_end)
         return utterance
@@ -127,6 +137,22 @@ class Recognizer:
         self._notify()
         return error
 
+    def _spawn(
+        self, work: Coroutine[None, None, None], on_fault: Callable[[], None] = lambda: None
+    ) -> asyncio.Task[None]:
+        """A fault in one task must not end the group, and with it everyone's utterances."""
+
+        async def contained() -> None:
+            try:
+                await work
+            except Exception as error:
+                _LOGGER.error("%s", fault_report(error))
+                on_fault()
+
+        task = self._tasks.create_task(contained())
+        task.add_done_callback(lambda _: work.close())  # If it was cancelled before it began.
+        return task
+
     def _slot_for(self, config: ProviderConfig) -> Slot | None:
         return next((slot for slot in self.slots if slot.provider.config == config), None)
 
@@ -136,8 +162,8 @@ class Recognizer:
         for notice in provider.notices:
             _LOGGER.warning("%s: %s", slot.name, notice)
         self._upkeep[slot] = [
-            self._tasks.create_task(provider.maintain(language, self._notify)),
-            self._tasks.create_task(self._hot_words.keep_in_step(provider)),
+            self._spawn(provider.maintain(language, self._notify)),
+            self._spawn(self._hot_words.keep_in_step(provider)),
         ]
         return slot
 

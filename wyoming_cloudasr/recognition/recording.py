@@ -22,7 +22,7 @@ _STEP_BYTES = 100 * BYTES_PER_MS
 # More than a piece for the embedded engine, which reads nothing until it has all of it.
 _READ_AHEAD_BYTES = 20 * BYTES_PER_SECOND
 _MOST_REPLAY_BYTES = 120 * BYTES_PER_SECOND
-_CUT_FROM = 0.6
+_CUT_FROM = 0.75
 _LONGEST_PAUSE_MS = 500
 _MOST_BACKLOG_SECONDS = 120
 _POLL_SECONDS = 0.02
