@@ -1,0 +1,84 @@
+import pytest
+
+from tests.fakes import FAKES, FakeDashScope, FakeHuawei, silence, speak
+from wyoming_cloudasr.config.providers import parse_provider
+from wyoming_cloudasr.providers.job import Request
+from wyoming_cloudasr.providers.registry import DECLARATIONS
+from wyoming_cloudasr.recognition.errors import RecognitionError
+from wyoming_cloudasr.recognition.recording import Recording
+from wyoming_cloudasr.recognition.slot import Slot
+from wyoming_cloudasr.recognition.usage import Ledger
+
+TEXT = "今天的会议讨论了明年的预算和计划"
+ROUND = (speak(TEXT) + silence(3))[: 7 * 32000].ljust(7 * 32000, b"\0")
+
+
+class Run:
+    def __init__(self, folder):
+        self.sentences = []
+        self._folder = folder
+
+    async def __call__(self, rounds, *tables, patience=20):
+        async def chunks():
+            for _ in range(rounds):
+                yield ROUND
+
+        ledger = Ledger(self._folder)
+        slots = [Slot(parse_provider(t, DECLARATIONS, "config_file"), ledger) for t in tables]
+        request = Request("zh-CN", is_command=False)
+        self.recording = Recording(request, patience, self.sentences.append, lambda _: None)
+        try:
+            await self.recording.transcribe(slots, chunks())
+        finally:
+            for slot in slots:
+                slot.provider.close()
+
+    @property
+    def text(self):
+        return "".join(sentence.text for sentence in self.sentences)
+
+
+@pytest.fixture
+def run(tmp_path):
+    return Run(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("kind", "tasks"), [("dashscope", 1), ("tingwu", 1), ("ilivedata", 1), ("huawei", 3)]
+)
+async def test_times_run_on_across_the_cuts_and_no_audio_is_lost(run, kind, tasks):
+    async with FAKES[kind]() as vendor:
+        await run(18, vendor.config())
+    assert run.text == TEXT * 18
+    assert [s.start_ms for s in run.sentences] == pytest.approx(range(0, 126_000, 7000), abs=60)
+    assert len(vendor.tasks) == tasks
+    assert b"".join(task.audio for task in vendor.tasks) == ROUND * 18
+    assert not vendor.violations
+
+
+async def test_a_failure_midway_keeps_the_text_and_mixes_in_no_other_provider(run):
+    async with FakeDashScope() as vendor, FakeHuawei() as backup:
+        vendor.inject("refused", "audio", after=2)
+        with pytest.raises(RecognitionError):
+            await run(5, vendor.config(), backup.config())
+    assert run.text == TEXT * 2
+    assert not backup.connections
+
+
+@pytest.mark.parametrize(
+    ("fault", "stage"), [("refused", "connect"), ("stalled", "start"), ("reset", "audio")]
+)
+async def test_before_any_text_the_next_provider_gets_it_all(run, fault, stage):
+    async with FakeDashScope() as vendor, FakeHuawei() as backup:
+        vendor.inject(fault, stage, times=None)
+        await run(3, vendor.config(), backup.config(), patience=2)
+    assert run.text == TEXT * 3
+    assert run.recording.result.slot.name == "huawei"
+
+
+async def test_a_recording_stops_at_the_monthly_cap(run):
+    async with FakeDashScope() as vendor:
+        with pytest.raises(RecognitionError, match="monthly cap"):
+            await run(20, vendor.config(monthly_minutes=0.5))
+    assert run.text.startswith(TEXT * 4)
+    assert sum(len(task.audio) for task in vendor.tasks) <= 30.1 * 32000
