@@ -43,9 +43,11 @@ Faults
 
 Quirks
     Add names from the class's `QUIRKS` to `vendor.quirks`. None changes the text. Another fake's
-    quirk does nothing, and a misspelt one raises on exit.
+    quirk does nothing, and a misspelt one raises on exit. For another reading of the documents,
+    `vendor.rewrite = lambda message: [...]` replaces each message on its way out.
 
 Attributes to read or set
+    Gummy, Tingwu     `takes_end_silence`
     DashScope, Gummy  `idle_limit`, `task_idle_limit`, `silence_limit`, `models` (clear it to retire
                       them), `extra_models`, `vocabularies` (by id, each with `words`),
                       `vocabulary_calls`, `vocabulary_limit`, `hasty_updates`, `update_interval`

@@ -37,6 +37,8 @@ class AlibabaVendor(WebVendor):
     SESSION = None
 
     api_key = "sk-fake0123456789abcdef0123456789ab"
+    # False holds Gummy and Tingwu to their socket references, which omit what the SDK may send.
+    takes_end_silence = True
 
     def __init__(self, *args, **kwargs):
         super().__init__(*args, **kwargs)

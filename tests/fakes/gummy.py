@@ -13,6 +13,8 @@ class GummySession(RunTaskSession):
     _ended_itself = False
 
     def configure(self, params):
+        known = self.vendor.takes_end_silence or "max_end_silence" not in params
+        require(known, INVALID, "Unknown parameter 'max_end_silence'.", forbidden=False)
         source = params.get("source_language") or "auto"
         if source != "auto":
             self.require_language(source)

@@ -97,7 +97,8 @@ class Session:
                     await message
                 elif message is not None:
                     self.last_sent = time.monotonic()
-                    await self.write(message)
+                    for each in self.vendor.rewrite(message):
+                        await self.write(each)
 
     def hang_up(self):
         self.deaf = True

@@ -38,6 +38,8 @@ class TingwuSession(AlibabaSession):
         self.require_fixed(payload, model=_MODEL, **_FIXED)
         given, params = payload["input"], payload.get("parameters") or {}
         self.require_fixed(given, directive="start")
+        known = self.vendor.takes_end_silence or "parameters" not in payload
+        require(known, INVALID, "Unknown field 'parameters'.", forbidden=False)
         self.vendor.check_app(given.get("appId"))
         meeting = self.vendor.meeting(given.get("dataId"))
         require(not meeting.ended, "Agent.InputInvalidDataId", "The meeting has ended.")

@@ -98,6 +98,7 @@ class Vendor:
         self.record = record
         self.quirks = set()
         self.ear = lambda: Ear(self._lessons)
+        self.rewrite = lambda message: [message]
         self.tasks = []
         self.task_count = 0
         self.connections = 0

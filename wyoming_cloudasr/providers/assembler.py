@@ -56,6 +56,8 @@ class Track:
 class Assembler:
     def __init__(self, translate_to: str | None = None) -> None:
         self.translate_to = translate_to
+        self.may_speak_target = True
+        """False when the spoken language is known, since script alone cannot tell yue from zh."""
         self.spoken = Track()
         self.translated = Track()
 
@@ -80,7 +82,7 @@ class Assembler:
         """The closed sentences in the answer's language."""
         if not self.translate_to:
             return self.spoken.sentences
-        as_spoken = [s for s in self.untranslated if guess_code(s.text) == self.translate_to]
+        as_spoken = [s for s in self.untranslated if self._is_in_target(s)]
         if not as_spoken:
             return self.translations
         return sorted([*self.translations, *as_spoken], key=lambda s: s.start_ms or 0)
@@ -108,7 +110,10 @@ class Assembler:
     @property
     def lacks_translation(self) -> bool:
         """Speech that is already in the target language needs none."""
-        return any(guess_code(s.text) != self.translate_to for s in self.untranslated)
+        return not all(map(self._is_in_target, self.untranslated))
+
+    def _is_in_target(self, sentence: Sentence) -> bool:
+        return self.may_speak_target and guess_code(sentence.text) == self.translate_to
 
     @property
     def end_ms(self) -> int | None:
@@ -129,7 +134,18 @@ class Assembler:
         spoken, translated = self.spoken.sentences, self.translated.sentences
         numbers = {sentence.number for sentence in translated}
         if None not in numbers and all(sentence.number is not None for sentence in spoken):
-            return [sentence for sentence in spoken if sentence.number not in numbers]
-        # With no numbers, one translation may span several clauses: go by time, then by count.
-        reach = max((sentence.end_ms or 0 for sentence in translated), default=0)
-        return [s for s in spoken[len(translated) :] if not s.end_ms or s.end_ms > reach]
+            # Tingwu numbers its translations apart from the sentences, so times count too.
+            owed = [s for s in spoken if s.number not in numbers]
+            owed = [s for s in owed if not any(_spans(t, s) for t in translated)]
+        else:
+            # With no numbers, one translation may span several clauses: go by time, then count.
+            reach = max((sentence.end_ms or 0 for sentence in translated), default=0)
+            owed = [s for s in spoken[len(translated) :] if not s.end_ms or s.end_ms > reach]
+        return [sentence for sentence in owed if any(map(str.isalnum, sentence.text))]
+
+
+def _spans(translation: Sentence, sentence: Sentence) -> bool:
+    if translation.start_ms is None or sentence.start_ms is None or sentence.end_ms is None:
+        return False
+    middle = (sentence.start_ms + sentence.end_ms) / 2
+    return translation.start_ms < middle < (translation.end_ms or 0)

@@ -1,5 +1,6 @@
 """Why a provider failed. The class says what to do next."""
 
+import json
 from collections.abc import Iterable, Mapping
 from urllib.parse import quote
 
@@ -35,7 +36,8 @@ class ProviderError(CloudAsrError):
     def hide(self, secrets: Iterable[str]) -> None:
         """Vendors and proxies sometimes quote what they were sent."""
         for secret in sorted(filter(None, secrets), key=len, reverse=True):
-            for form in (secret, quote(secret, safe="")):
+            as_sent = quote(secret, safe=""), json.dumps(secret)[1:-1]
+            for form in (*as_sent, secret, secret.replace("+", " ")):
                 self.message = self.message.replace(form, "***")
                 self.vendor_code = self.vendor_code and self.vendor_code.replace(form, "***")
                 self.request_id = self.request_id and self.request_id.replace(form, "***")

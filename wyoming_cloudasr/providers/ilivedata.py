@@ -2,6 +2,7 @@
 
 import base64
 import hmac
+import re
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -26,6 +27,7 @@ _CODES = tuple(
 _COMMAND_SILENCE_MS = 500
 _RECORDING_SILENCE_MS = 1000
 _EARLIEST_EPOCH_MS = 10**11
+_CODE = re.compile(r"\b800[0-9]{3}\b")
 _KEY_ADVICE = "Check `pid`, `secret_key` and this machine's clock."
 _MEANINGS = errors.by_code(
     ("800002 800102 800103 HTTP401 HTTP403", errors.CredentialsError, _KEY_ADVICE),
@@ -68,7 +70,8 @@ def _code_in(message: Message) -> str | None:
 def _error(body: Message, status: int | None = None) -> errors.ProviderError:
     keys = ("message", "errorMessage", "msg", "ex", "error")
     said = next(filter(None, map(body.text, keys)), None)
-    return errors.classify(_MEANINGS, _code_in(body), said, body.text("streamId"), status)
+    code = _code_in(body) or next(iter(_CODE.findall(said or "")), None)
+    return errors.classify(_MEANINGS, code, said, body.text("streamId"), status)
 
 
 class StreamTask(VendorProtocol):
@@ -77,6 +80,7 @@ class StreamTask(VendorProtocol):
         self.finish_wait = finish_wait
         self._first_sound_ms = first_sound_ms
         self._epoch_origin: int | None = None
+        self._last_finals: dict[bool, tuple[int | None, str]] = {}
 
     def start(self) -> None:
         return None
@@ -90,14 +94,23 @@ class StreamTask(VendorProtocol):
         text = message.text("trans" if is_translation else "asr")
         # `taskId` is not used: it drifts within a sentence.
         if method in ("recognizedTempResult", "translatedTempResult"):
-            if text is not None:
+            if text is not None and not self._is_late(message, text, is_translation):
                 yield Partial(text, is_translation=is_translation)
         elif method in ("recognizedResult", "translatedResult"):
             if text is not None:
+                self._last_finals[is_translation] = message.number("startTs"), text
                 start, end = (self._offset(message.number(key)) for key in ("startTs", "endTs"))
                 yield Final(Sentence(text, start, end or None), is_translation)
         elif method == "error" or (_code_in(message) or "").startswith("800"):
             raise _error(message)
+
+    def close_error(self, reason: str) -> errors.ProviderError | None:
+        return _error(Message.of_body(reason.encode())) if _CODE.search(reason) else None
+
+    def _is_late(self, partial: Message, text: str, is_translation: bool) -> bool:
+        """A partial that its own final overtook would be heard as the sentence said twice."""
+        start, closed = self._last_finals.get(is_translation, (None, ""))
+        return start is not None and start == partial.number("startTs") and closed.startswith(text)
 
     def _offset(self, timestamp: int | None) -> int | None:
         """Times may be epoch ones. Then the first sentence is taken to start at the first sound."""
@@ -105,6 +118,7 @@ class StreamTask(VendorProtocol):
             return timestamp
         if self._epoch_origin is None:
             self._epoch_origin = timestamp - self._first_sound_ms()
+            self.has_exact_times = False
         return max(timestamp - self._epoch_origin, 0)
 
 

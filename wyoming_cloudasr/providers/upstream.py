@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import logging
+import re
 from collections.abc import AsyncGenerator, AsyncIterator, Callable, Sequence
 from urllib.parse import urlsplit
 
@@ -83,13 +84,18 @@ class Upstream(Provider):
                     pass
         except TimeoutError:
             raise NetworkError(f"{self.options['uri']} did not describe itself", _ADVICE) from None
-        tags = [
-            tag
+        models = [
+            model
             for program in Message(event.data).parts("asr")[:1]
             for model in program.parts("models")
             if model.flag("installed")
+        ]
+        named = [model for model in models if model.text("name") == self.options["model"]]
+        tags = [
+            tag
+            for model in named or models
             for tag in model.texts("languages")
-            if tag.isascii() and tag.isprintable()
+            if re.fullmatch(r"[A-Za-z][\w-]*", tag, re.ASCII)
         ]
         if not tags:
             raise BadRequestError(f"{self.options['uri']} offers no speech-to-text", _ADVICE)

@@ -40,7 +40,7 @@ class DashScope(GatewayProvider):
         self._given = {
             k: v
             for k, v in self.options.items()
-            if k in models.ALL_PARAMETERS and v not in (None, [])
+            if k in models.ALL_PARAMETERS and v not in (None, [], {})
         }
         self._takes_inline_words = "vocabulary" in model.parameters and name.startswith("qwen")
         if "vocabulary_id" in model.parameters and not self._takes_inline_words:

@@ -50,7 +50,11 @@ _MEANINGS = by_code(
     ("WorkSpaceNotFound", RegionError, "Check `workspace` and `region`."),
     ("InvalidParameter UNSUPPORTED_FORMAT CLIENT_ERROR", BadRequestError, None),
     ("DataInspectionFailed", BadRequestError, "The vendor's content filter refused the speech."),
-    ("BadRequest.ResourceNotExist NotFound", BadRequestError, "Check `vocabulary_id`."),
+    (
+        "BadRequest.ResourceNotExist NotFound",
+        BadRequestError,
+        "Check `vocabulary_id` and `endpoint`.",
+    ),
     (
         "Throttling Throttling.RateQuota Throttling.BurstRate Throttling.AllocationQuota "
         "LimitRequests",
@@ -100,4 +104,6 @@ def gateway_error(
         meanings = {code: (BadRequestError, "Delete an unused hot-word list in the console.")}
     elif code == "InvalidParameter" and ("model not exist" in said or "model not found" in said):
         meanings = {code: _MEANINGS["ModelNotFound"]}
+    elif code and code not in _MEANINGS and (family := _MEANINGS.get(code.partition(".")[0])):
+        meanings = {code: family}
     return classify(meanings, code, message, request_id, status)

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator
 from ...audio.framing import Framer
 from ...config.options import Option, header_value, matching
 from ...config.providers import ProviderConfig
-from ..errors import ProviderError
+from ..errors import BadRequestError, ProviderError, UnavailableError
 from ..events import Done, Event, Final, Partial, Ready, Sentence, Usage
-from ..job import Request
+from ..job import Job, Request
 from ..message import Message
 from ..sockets import http
 from ..sockets.endpoint import ENDPOINT_OPTIONS
@@ -107,11 +107,35 @@ class GatewayProvider(SocketProvider):
         return reply.body.part("output")
 
 
+class EndSilenceProvider(GatewayProvider):
+    """For the services whose socket reference omits the silence parameter that the SDK sends."""
+
+    _is_usual_silence_refused = False
+
+    def end_silence(self, request: Request) -> int | None:
+        own: int | None = self.options["max_end_silence"]
+        is_wanted = request.is_command and not self._is_usual_silence_refused
+        return own or (COMMAND_SILENCE_MS if is_wanted else None)
+
+    def recover(self, error: ProviderError, job: Job) -> bool:
+        is_ours = job.request.is_command and not self.options["max_end_silence"]
+        is_about_parameters = error.vendor_code in ("InvalidParameter", "CLIENT_ERROR")
+        if is_ours and is_about_parameters and type(error) is BadRequestError:
+            was_refused, self._is_usual_silence_refused = self._is_usual_silence_refused, True
+            if was_refused:
+                super().recover(error, job)  # So the fault may be the hot-word list's.
+            return True
+        return super().recover(error, job)
+
+
 class RunTask(VendorProtocol):
+    keepalive_seconds: float | None = 10  # A task fails after 23 s with no data.
+
     def __init__(self, payload: dict[str, object], rate: int = 16000) -> None:
         self.framer = Framer(rate=rate)
         self.task_id = uuid.uuid4().hex
         self._payload = payload
+        self._is_finishing = False
 
     def start(self) -> dict[str, object]:
         return self.command("run-task", self._payload)
@@ -120,6 +144,7 @@ class RunTask(VendorProtocol):
         return self.command("finish-task", {"input": {}})
 
     def command(self, action: str, payload: dict[str, object]) -> dict[str, object]:
+        self._is_finishing = action == "finish-task"
         header = {"action": action, "task_id": self.task_id, "streaming": "duplex"}
         return {"header": header, "payload": payload}
 
@@ -139,12 +164,20 @@ class RunTask(VendorProtocol):
             case "task-finished":
                 yield Done()
             case "task-failed":
-                code = header.text("error_code")
-                error = self.failure(code, header.text("error_message"))
-                if code not in NO_SPEECH_CODES:
-                    raise error
-                self.ends_socket = True
-                yield Done()
+                yield self.failed(header.text("error_code"), header.text("error_message"))
+
+    def failed(self, code: str | None, message: str | None) -> Done:
+        """Raises, unless the failure only means that there was no speech."""
+        if code not in NO_SPEECH_CODES:
+            raise self.failure(code, message)
+        self.ends_socket = True
+        if not self._is_finishing:
+            self.cut_short = UnavailableError(
+                "The vendor stopped listening before the speech ended",
+                vendor_code=code,
+                request_id=self.task_id,
+            )
+        return Done()
 
     def started(self) -> Iterable[Event]:
         return [Ready()]

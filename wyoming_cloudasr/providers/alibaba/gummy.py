@@ -40,6 +40,7 @@ class GummyTask(gateway.RunTask):
         super().__init__(payload)
         self._translate_to = translate_to
         if payload["model"] == _ONE_SENTENCE_MODEL:
+            self.ends_socket = True  # Our finish-task may reach it after it has ended.
             self.cut_short = BadRequestError(
                 f"{_ONE_SENTENCE_MODEL} stopped after one sentence, and more was said",
                 "Raise `max_end_silence`, or use another model.",
@@ -59,7 +60,7 @@ class GummyTask(gateway.RunTask):
         return error
 
 
-class Gummy(gateway.GatewayProvider):
+class Gummy(gateway.EndSilenceProvider):
     declaration = Declaration(
         "gummy",
         "Alibaba Gummy (retired)",
@@ -107,7 +108,6 @@ class Gummy(gateway.GatewayProvider):
         return [_RETIRED]
 
     async def protocol(self, job: Job) -> gateway.RunTask:
-        usual_silence = gateway.COMMAND_SILENCE_MS if job.request.is_command else None
         parameters = {
             "format": "pcm",
             "sample_rate": 16000,
@@ -115,7 +115,7 @@ class Gummy(gateway.GatewayProvider):
             "transcription_enabled": self.options["transcription_enabled"],
             "translation_enabled": bool(self.translate_to),
             "translation_target_languages": self.translate_to and [self.translate_to],
-            "max_end_silence": self.options["max_end_silence"] or usual_silence,
+            "max_end_silence": self.end_silence(job.request),
             "vocabulary_id": self.vocabulary_id,
         }
         given = {key: value for key, value in parameters.items() if value is not None}

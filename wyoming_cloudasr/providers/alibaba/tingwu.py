@@ -22,6 +22,7 @@ _DOMAIN_MODELS = ("domain-education", "domain-automotive")
 _TARGETS = ("zh", "en", "ja", "ko", "de", "fr", "ru")
 _SPARE_SECONDS = 20 * 3600  # A meeting lasts 24 hours.
 _RESTOCK_SECONDS = 300
+_REPLAY_SECONDS = 0.3
 
 
 def _vendor_code(code: str) -> str:
@@ -37,7 +38,7 @@ def _check(options: Values) -> None:
         raise ConfigError("needs diarization_enabled = true.", "diarization_speaker_count")
 
 
-class Tingwu(gateway.GatewayProvider):
+class Tingwu(gateway.EndSilenceProvider):
     """Each utterance gets a meeting of its own, so that none can be given another's words."""
 
     declaration = Declaration(
@@ -119,15 +120,15 @@ class Tingwu(gateway.GatewayProvider):
     async def protocol(self, job: Job) -> TingwuTask:
         request = job.request
         job.data_id = job.data_id or request.data_id or await self._meeting(self._model(request))
-        usual_silence = gateway.COMMAND_SILENCE_MS if request.is_command else None
-        silence = self.options["max_end_silence"] or usual_silence
-        return TingwuTask(
-            self.options["app_id"], job.data_id, self.rate, silence, self.translate_to
-        )
+        app_id, silence = self.options["app_id"], self.end_silence(request)
+        task = TingwuTask(app_id, job.data_id, self.rate, silence, self.translate_to)
+        if request.data_id:
+            task.replay_seconds = _REPLAY_SECONDS
+        return task
 
     def recover(self, error: ProviderError, job: Job) -> bool:
         if error.vendor_code != "Agent.InputInvalidDataId" or job.request.data_id:
-            return False
+            return super().recover(error, job)
         job.data_id = None
         self._spares = dict.fromkeys(self._spares)
         return True

@@ -16,7 +16,7 @@ _KIND = {
 
 
 class TingwuTask(RunTask):
-    keepalive_seconds = 5  # It hangs up after 10 s with no data.
+    keepalive_seconds = 3  # It hangs up after 10 s with no data.
 
     def __init__(
         self, app_id: str, data_id: str, rate: int, silence_ms: int | None, translate_to: str | None
@@ -34,7 +34,6 @@ class TingwuTask(RunTask):
         super().__init__(payload, rate)
         self.task_id = self.task_id[-16:]
         self._translate_to = translate_to
-        self._is_listening = False
 
     def finish(self) -> dict[str, object]:
         return self.command("finish-task", {**_KIND, "input": {"directive": "stop"}})
@@ -45,9 +44,8 @@ class TingwuTask(RunTask):
     def results(self, output: Message) -> Iterator[Event]:
         match output.text("action"):
             case "speech-listen":
-                self._is_listening = True
                 yield Ready()
-            case "recognize-result" if self._is_listening:
+            case "recognize-result":
                 yield from _transcription_events(output.part("transcription"))
                 translations = output.part("translations")
                 for language in translations.fields():
@@ -56,7 +54,7 @@ class TingwuTask(RunTask):
             case "speech-end":
                 yield Done()
             case "task-failed":
-                raise self.failure(output.text("errorCode"), output.text("errorMessage"))
+                yield self.failed(output.text("errorCode"), output.text("errorMessage"))
 
 
 def _transcription_events(result: Message) -> Iterator[Event]:

@@ -5,6 +5,7 @@ import hashlib
 import hmac
 import json
 import time
+from collections import deque
 from datetime import UTC, datetime
 from urllib.parse import quote
 
@@ -39,8 +40,9 @@ class Authenticator:
         self._iam = Endpoint.of(options, f"iam.{options['region']}.myhuaweicloud.com")
         self._login_lock = asyncio.Lock()
         self._renew_at = self._expires_at = 0.0
-        self.token = ""
-        """From the last login."""
+        self._token = ""
+        self.issued: deque[str] = deque(maxlen=128)
+        """Recent tokens and signatures. Each admits its holder, so errors must hide them."""
 
     @property
     def logs_in(self) -> bool:
@@ -52,14 +54,16 @@ class Authenticator:
             return {"X-Auth-Token": options["token"]}
         if self.logs_in:
             await self._need_token()
-            return {"X-Auth-Token": self.token}
+            return {"X-Auth-Token": self._token}
         sent = {"x-sdk-date": datetime.now(UTC).strftime("%Y%m%dT%H%M%SZ")}
         if options["security_token"]:
             sent["x-security-token"] = options["security_token"]
         # Host is signed but not sent from here: a second Host header is refused.
         signed = sent | {"host": self._service.authority}
         keys = options["access_key"], options["secret_key"]
-        return sent | {"Authorization": sign(*keys, method, path, signed, body)}
+        authorization = sign(*keys, method, path, signed, body)
+        self.issued.append(authorization.rpartition("=")[2])
+        return sent | {"Authorization": authorization}
 
     def forget_token(self) -> bool:
         had_token = self._expires_at > 0
@@ -98,9 +102,10 @@ class Authenticator:
         if not reply.is_ok:
             raise huawei_error(reply.body, reply.status)
         try:
-            self.token = header_value(reply.headers.get("X-Subject-Token", ""))
+            self._token = header_value(reply.headers.get("X-Subject-Token", ""))
         except ValueError:
             raise ProtocolError("The login gave no token") from None
+        self.issued.append(self._token)
         lifetime = _lifetime(reply.body.part("token").text("expires_at"))
         self._expires_at = time.monotonic() + lifetime
         self._renew_at = time.monotonic() + min(_RENEW_SECONDS, lifetime / 2)

@@ -40,7 +40,7 @@ class Huawei(SocketProvider):
 
     @property
     def secrets(self) -> list[str]:
-        return [*super().secrets, self._authenticator.token]
+        return [*super().secrets, *self._authenticator.issued]
 
     async def handshake(self, request: Request) -> tuple[str, dict[str, str]]:
         path = f"/v1/{self.options['project_id']}/asr/short-audio"

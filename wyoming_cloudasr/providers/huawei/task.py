@@ -14,6 +14,7 @@ _LAWS: dict[str, Law] = {"alaw": "alaw", "ulaw": "ulaw"}
 
 class ShortAudioTask(VendorProtocol):
     bills_per_call = True
+    keepalive_seconds = 6  # After 20 s with no data the call fails, and is billed.
 
     def __init__(self, config: dict[str, str], rate: int) -> None:
         self._config = config
@@ -46,10 +47,8 @@ class ShortAudioTask(VendorProtocol):
             case "ERROR" | "FATAL_ERROR":
                 raise huawei_error(message)
             case "END":
-                if (reason := message.text("reason")) not in (
-                    None,
-                    "NORMAL",
-                ) and not self.cut_short:
+                reason = message.text("reason") or "NORMAL"
+                if reason != "NORMAL" and not self.cut_short:
                     raise UnavailableError(
                         "The vendor broke off the task", vendor_code=reason, request_id=trace_id
                     )

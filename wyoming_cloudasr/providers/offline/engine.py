@@ -9,7 +9,8 @@ from pymicro_vad import MicroVad
 from ...audio import BYTES_PER_MS, BYTES_PER_SECOND, RATE
 from ...audio.samples import decode_pcm
 from ..events import Sentence
-from . import models
+from .folder import load_folder
+from .models import load_bundled
 
 _VAD_BYTES = 10 * BYTES_PER_MS
 _MIN_SPEECH_WINDOWS = 10
@@ -21,7 +22,8 @@ _LOOP = re.compile(r"(\b\w+\W+\w.{3,80}?)(?:\s*\1){2,}")
 
 class Engine:
     def __init__(self, folder: Path | None) -> None:
-        self._recognizer = models.load(folder)
+        self._recognizer = load_folder(folder) if folder else load_bundled()
+        self._is_bundled = folder is None
 
     def decode(self, pcm: bytes, offset: int) -> Sentence:
         text = ""
@@ -30,8 +32,9 @@ class Engine:
             stream = self._recognizer.create_stream()
             stream.accept_waveform(RATE, decode_pcm(pcm))
             self._recognizer.decode_stream(stream)
-            # It repeats a phrase when the audio ends mid-word.
-            text = _LOOP.sub(r"\1", stream.result.text.strip())
+            text = stream.result.text.strip()
+            if self._is_bundled:
+                text = _LOOP.sub(r"\1", text)  # It repeats a phrase when the audio ends mid-word.
         return Sentence(text, offset // BYTES_PER_MS, (offset + len(pcm)) // BYTES_PER_MS)
 
 

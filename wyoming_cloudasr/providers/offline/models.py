@@ -1,4 +1,4 @@
-"""Finding and loading a model."""
+"""The bundled English model."""
 
 import base64
 import importlib.util
@@ -8,29 +8,14 @@ from typing import Any
 
 from ...config.memory_file import memory_file
 
-MODEL_FILES = ("model.int8.onnx", "model.onnx")
-
 
 def is_installed() -> bool:
     return all(map(importlib.util.find_spec, ("sherpa_onnx", "moonshine_voice", "pymicro_vad")))
 
 
-def model_file(folder: Path) -> Path:
-    return next((folder / name for name in MODEL_FILES if (folder / name).is_file()), folder)
-
-
-def is_sense_voice(folder: Path) -> bool:
-    return b"<|yue|>" in (folder / "tokens.txt").read_bytes()
-
-
-def load(folder: Path | None) -> Any:
+def load_bundled() -> Any:
     from sherpa_onnx import OfflineRecognizer
 
-    if folder:
-        files = str(model_file(folder)), str(folder / "tokens.txt")
-        if is_sense_voice(folder):
-            return OfflineRecognizer.from_sense_voice(*files, use_itn=True)
-        return OfflineRecognizer.from_paraformer(*files)
     # Only the package's files are wanted: importing it would load a second engine.
     package = importlib.util.find_spec("moonshine_voice")
     assert package and package.origin

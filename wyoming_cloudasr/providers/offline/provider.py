@@ -14,12 +14,14 @@ from ..base import Provider
 from ..errors import BadRequestError, ProviderError
 from ..events import Done, Final, Ready, Sentence
 from ..job import Job
-from . import models
+from .folder import MODEL_FILES, is_sense_voice, model_file
+from .models import is_installed
 
 if TYPE_CHECKING:
     from .engine import Engine
 
 _LOGGER = logging.getLogger(__name__)
+_MODEL_ADVICE = "Check `model_dir`, or install again."
 
 
 def _check(options: Values) -> None:
@@ -27,12 +29,12 @@ def _check(options: Values) -> None:
         return
     folder = Path(options["model_dir"])
     try:
-        models.is_sense_voice(folder)
-        models.model_file(folder).open("rb").close()
+        is_sense_voice(folder)
+        model_file(folder).open("rb").close()
     except OSError:
         raise ConfigError(
             "must be a readable sherpa-onnx SenseVoice or Paraformer folder, with tokens.txt and "
-            f"{' or '.join(models.MODEL_FILES)}. {folder} is not.",
+            f"{' or '.join(MODEL_FILES)}. {folder} is not.",
             "model_dir",
         ) from None
 
@@ -58,7 +60,7 @@ class Offline(Provider):
         super().__init__(config)
         self._folder = Path(self.options["model_dir"]) if self.options["model_dir"] else None
         self._codes = ["zh", "en"] if self._folder else ["en"]
-        if self._folder and models.is_sense_voice(self._folder):
+        if self._folder and is_sense_voice(self._folder):
             self._codes += ["yue", "ja", "ko"]
         self._engine: Engine | None = None
         # One at a time: it bounds the memory, and a Pi has no cores to spare.
@@ -94,11 +96,14 @@ class Offline(Provider):
         from .engine import piece_length
 
         length = piece_length(pcm)
-        return self._load().decode(pcm[:length], offset), length
+        try:
+            return self._load().decode(pcm[:length], offset), length
+        except (RuntimeError, ValueError, IndexError) as error:
+            raise BadRequestError(f"The model failed: {error}", _MODEL_ADVICE) from None
 
     def _load(self) -> "Engine":
         if self._engine is None:
-            if not models.is_installed():
+            if not is_installed():
                 raise BadRequestError(
                     "The embedded engine is not installed",
                     'In the clone, run: pip install ".[offline]"',
@@ -108,7 +113,5 @@ class Offline(Provider):
 
                 self._engine = Engine(self._folder)
             except (ImportError, OSError, RuntimeError, ValueError, IndexError) as error:
-                raise BadRequestError(
-                    f"The model did not load: {error}", "Check `model_dir`, or install again."
-                ) from None
+                raise BadRequestError(f"The model did not load: {error}", _MODEL_ADVICE) from None
         return self._engine

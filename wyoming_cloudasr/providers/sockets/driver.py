@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import json
-import time
 
 from websockets.asyncio.client import ClientConnection
 from websockets.exceptions import ConnectionClosed, ConnectionClosedOK
@@ -12,18 +11,19 @@ from websockets.frames import CloseCode
 from ...audio import BYTES_PER_SECOND
 from ...errors import first_error
 from ..errors import NetworkError, ProtocolError, ProviderError
-from ..events import Done, Ready
+from ..events import Done, Final, Partial, Ready
 from ..job import Job
 from ..message import Message
+from . import ending
 from .protocol import VendorProtocol
 
 _PONG_SECONDS = 0.6
 _LONGEST_HELD_SILENCE_SECONDS = 10
-_WAIT_PER_BACKLOG_SECOND = 0.25
+_MOST_QUIET_WAITS = 3
 
 
 class StaleSocketError(NetworkError):
-    """The socket was dead before the vendor said a word."""
+    """The socket was dead before any audio went into it."""
 
 
 class Driver:
@@ -31,7 +31,6 @@ class Driver:
         self._socket = socket
         self._protocol = protocol
         self._job = job
-        self._has_received = False
         self._is_finish_sent = False
         self._is_vendor_done = False
         self._news = asyncio.Event()
@@ -62,26 +61,35 @@ class Driver:
         try:
             await self._socket.send(json.dumps(start, ensure_ascii=False))
             if self._job.reused_socket:
-                await self._expect_pong()
+                await self._expect_life()
         except ConnectionClosed:
             pass  # Reading tells why.
         while self._job.ready_at is None:
             await self._receive()
+        if self._protocol.replay_seconds:
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(self._protocol.replay_seconds):
+                    while True:
+                        await self._receive()
 
-    async def _expect_pong(self) -> None:
+    async def _expect_life(self) -> None:
         """A router may have forgotten an idle socket without telling either end."""
+        pong = asyncio.ensure_future(await self._socket.ping())
         try:
             async with asyncio.timeout(_PONG_SECONDS):
-                await (await self._socket.ping())
+                await self._receive()
         except TimeoutError:
-            raise StaleSocketError("The idle connection is dead") from None
+            if not pong.done():
+                raise StaleSocketError("The idle connection is dead") from None
 
     async def _wait_for_sound(self) -> bool:
         """False for nothing but digital silence, which is not worth a call."""
         audio = self._job.audio
-        while not audio.meter.is_audible() and audio.seconds < _LONGEST_HELD_SILENCE_SECONDS:
+        while not audio.meter.is_audible():
             if audio.is_closed:
                 return False
+            if audio.seconds >= _LONGEST_HELD_SILENCE_SECONDS:
+                break
             await audio.wait_for(len(audio) + 1)
         return True
 
@@ -104,7 +112,8 @@ class Driver:
 
     async def _next_audio(self, size: int) -> bytes:
         job = self._job
-        if keepalive := self._protocol.keepalive_seconds:
+        keepalive = self._protocol.keepalive_seconds
+        if keepalive and len(job.audio) < job.sent_bytes + size:
             try:
                 async with asyncio.timeout(keepalive):
                     await job.audio.wait_for(job.sent_bytes + size)
@@ -124,15 +133,18 @@ class Driver:
         try:
             raw = await self._socket.recv()
         except ConnectionClosed as closed:
+            if closed.rcvd and (error := self._protocol.close_error(closed.rcvd.reason)):
+                raise error from None
             is_orderly = isinstance(closed, ConnectionClosedOK) and self._is_finish_sent
-            if not (is_orderly and self._protocol.finish_wait and self._accept_what_was_heard()):
+            if not (is_orderly and self._protocol.finish_wait and self._accept(True)):
                 raise self._explain(closed) from None
             self._is_vendor_done = True
             return
-        self._has_received = True
         if isinstance(raw, bytes):
             return
         for event in self._protocol.receive(Message.parse(raw)):
+            if isinstance(event, Partial | Final) and not self._job.sent_bytes:
+                continue  # Words that come before the audio are not this utterance's.
             if not isinstance(event, Done):
                 self._job.report(event)
             elif self._job.ready_at and (self._is_finish_sent or self._protocol.cut_short):
@@ -143,49 +155,38 @@ class Driver:
     def _explain(self, closed: ConnectionClosed) -> ProviderError:
         if closed.sent and closed.sent.code == CloseCode.MESSAGE_TOO_BIG:
             return ProtocolError("The vendor sent a message that is too large")
-        kind = NetworkError if self._has_received or self._job.sent_bytes else StaleSocketError
+        kind = NetworkError if self._job.sent_bytes else StaleSocketError
         reason = (
             f" ({closed.rcvd.code} {closed.rcvd.reason})".replace(" )", ")") if closed.rcvd else ""
         )
         return kind(f"The connection was lost before the answer{reason}")
 
     async def _wait_for_end(self) -> None:
+        job, quiet_waits = self._job, 0
+        receipt = None
         while not self._is_vendor_done:
             patience = None
             if self._is_finish_sent and self._protocol.finish_wait:
-                job = self._job
-                is_silent = job.request.is_command and not job.audio.meter.is_audible()
-                if is_silent or job.covers_speech(quiet_ms=0):
+                if ending.is_complete(job):
                     return
-                patience = self._protocol.finish_wait + self._backlog() * _WAIT_PER_BACKLOG_SECOND
+                patience = self._protocol.finish_wait + ending.backlog_allowance(job)
             self._news.clear()
             try:
                 async with asyncio.timeout(patience):
+                    if patience and not receipt:
+                        # Its pong shows that all the audio arrived, and that the line is alive.
+                        with contextlib.suppress(ConnectionClosed):
+                            receipt = asyncio.ensure_future(await self._socket.ping())
                     await self._news.wait()
+                quiet_waits = 0
             except TimeoutError:
-                if self._accept_what_was_heard():
+                quiet_waits += 1
+                is_last_chance = quiet_waits >= _MOST_QUIET_WAITS
+                if receipt and receipt.done() and self._accept(is_last_chance):
                     return
 
-    def _backlog(self) -> float:
-        """Seconds of audio that the vendor got faster than real time and has not answered."""
-        job = self._job
-        worked = max(time.monotonic() - (job.ready_at or 0), (job.heard.end_ms or 0) / 1000)
-        return max(job.audio.seconds - worked, 0)
-
-    def _accept_what_was_heard(self) -> bool:
-        """Not if clear speech went unanswered: that is a stall, and the caller's to end."""
-        job, heard = self._job, self._job.heard
-        has_open_words = any(t.open and t.open.text for t in (heard.spoken, heard.translated))
-        if has_open_words or (heard.text and heard.end_ms is None):
-            answered_ms: int | None = job.sent_when_heard_ms
-        else:
-            answered_ms = heard.end_ms
-        if job.audio.meter.has_clear_speech(answered_ms):
-            return False
-        if heard.lacks_translation and not heard.translated.open:
-            return False
-        job.is_doubtful = has_open_words
-        return True
+    def _accept(self, is_last_chance: bool) -> bool:
+        return ending.accept(self._job, self._protocol.has_exact_times, is_last_chance)
 
     async def _refuse_lost_speech(self, error: ProviderError) -> None:
         audio = self._job.audio

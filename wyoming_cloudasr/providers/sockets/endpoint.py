@@ -69,6 +69,7 @@ class Endpoint:
         if not (proxy := next((proxies[scheme] for scheme in schemes if scheme in proxies), None)):
             return None
         proxy = proxy if "://" in proxy else f"http://{proxy}"
+        proxy = re.sub("^socks://", "socks5h://", proxy)  # As desktop settings spell it.
         # Cleartext that is meant for this machine must not leave it.
         if not self.is_secure and is_loopback(self.host):
             return proxy if is_loopback(urlsplit(proxy).hostname or "") else None

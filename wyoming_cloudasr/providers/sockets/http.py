@@ -31,6 +31,7 @@ async def call(
 ) -> Reply:
     await asyncio.to_thread(importlib.import_module, "httpx")
     import httpx
+    from socksio import SOCKSError  # httpx lets it through unwrapped.
 
     headers = {"User-Agent": USER_AGENT, "Content-Type": "application/json", **headers}
     try:
@@ -47,5 +48,5 @@ async def call(
                 if len(content) > _MAX_BODY_BYTES:
                     raise ProtocolError("The vendor's reply is too large")
             return Reply(reply.status_code, reply.headers, Message.of_body(content))
-    except (httpx.HTTPError, httpx.InvalidURL, OSError, ValueError) as error:
+    except (httpx.HTTPError, httpx.InvalidURL, SOCKSError, OSError, ValueError) as error:
         raise endpoint.unreachable(error) from None

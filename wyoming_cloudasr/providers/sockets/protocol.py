@@ -13,10 +13,14 @@ from ..message import Message
 class VendorProtocol(ABC):
     framer: Framer
     bills_per_call: ClassVar[bool] = False
-    keepalive_seconds: ClassVar[float | None] = None
+    keepalive_seconds: float | None = None
     """Pad with silence when the client has sent nothing for this long."""
     finish_wait: float | None = None
     """For a vendor with no closing message: how long to wait for one more result."""
+    has_exact_times = True
+    """False once the vendor's clock had to be matched to the audio by a guess."""
+    replay_seconds: float = 0
+    """How long to hold the audio back while an earlier task's results may be repeated."""
     cut_short: ProviderError | None = None
     """Set once the vendor may stop listening early: the error, should speech be lost by it."""
     ends_socket = False
@@ -32,3 +36,7 @@ class VendorProtocol(ABC):
     @abstractmethod
     def receive(self, message: Message) -> Iterable[Event]:
         """Raises ProviderError for a failure. Unknown messages give no events."""
+
+    def close_error(self, reason: str) -> ProviderError | None:
+        """The failure that a close frame's reason names, if any."""
+        return None

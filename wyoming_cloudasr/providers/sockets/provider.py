@@ -65,6 +65,7 @@ class SocketProvider(Provider):
         return own or (self.vocabulary.active_id if self.vocabulary else None)
 
     async def transcribe(self, job: Job) -> None:
+        job.heard.may_speak_target = self.spoken_code(job.request) is None
         try:
             await self._run_task(job)
         except ProviderError as error:
@@ -85,6 +86,9 @@ class SocketProvider(Provider):
             if len(job.audio):
                 has_waited = time.monotonic() - dialled_at > _STALE_AFTER_SECONDS
                 try:
+                    # Whatever it said on closing was about the wait, not about this task.
+                    if has_waited and socket.state is not State.OPEN:
+                        raise StaleSocketError("The vendor closed the idle connection")
                     is_idle = await self._drive(socket, job)
                 except StaleSocketError:
                     if not (job.reused_socket or has_waited):
@@ -105,10 +109,7 @@ class SocketProvider(Provider):
 
     async def _drive(self, socket: ClientConnection, job: Job) -> bool:
         """True if the socket could take another task."""
-        protocol = await self.protocol(job)
-        if socket.state is not State.OPEN and protocol.start() is None:
-            raise StaleSocketError("The vendor closed the connection before any audio")
-        driver = Driver(socket, protocol, job)
+        driver = Driver(socket, await self.protocol(job), job)
         await driver.run()
         return driver.left_socket_idle
 

@@ -1,0 +1,35 @@
+"""When a task is over, for a vendor that never says so."""
+
+import time
+
+from ..job import Job
+
+_WAIT_PER_BACKLOG_SECOND = 0.25
+
+
+def is_complete(job: Job) -> bool:
+    is_silent = job.request.is_command and not job.audio.meter.is_audible()
+    return is_silent or job.covers_speech(quiet_ms=0)
+
+
+def backlog_allowance(job: Job) -> float:
+    """More time for audio that the vendor got faster than real time and has not answered."""
+    worked = max(time.monotonic() - (job.ready_at or 0), (job.heard.end_ms or 0) / 1000)
+    return max(job.audio.seconds - worked, 0) * _WAIT_PER_BACKLOG_SECOND
+
+
+def accept(job: Job, has_exact_times: bool, is_last_chance: bool) -> bool:
+    """Whether what was heard may stand, now that the vendor has gone quiet."""
+    heard = job.heard
+    if heard.lacks_translation and not heard.translated.open:
+        return False
+    has_open_words = any(t.open and t.open.text for t in (heard.spoken, heard.translated))
+    answered_ms = heard.end_ms
+    if has_open_words or (heard.text and (answered_ms is None or not has_exact_times)):
+        answered_ms = job.sent_when_heard_ms
+    if not job.audio.meter.has_clear_speech(answered_ms):
+        job.is_doubtful = has_open_words
+        return True
+    # Sound went unanswered. After a closed sentence it may be a cough; otherwise it is a stall.
+    job.is_doubtful = is_last_chance and job.request.is_command and heard.is_settled
+    return job.is_doubtful
