@@ -3,10 +3,10 @@
 import asyncio
 import logging
 import time
-import traceback
 from collections.abc import Callable
 
 from ..audio.buffer import AudioBuffer
+from ..errors import fault_report
 from ..providers.errors import ProtocolError, ProviderError
 from ..providers.job import Job, Request
 from .slot import Slot
@@ -65,9 +65,8 @@ class Attempt:
             error.__context__ = None
             self.error = None if self.job.is_done else error.with_traceback(None)
         except Exception as error:
-            # A fault of ours must not take the server down. Its text could hold a secret.
-            place = traceback.extract_tb(error.__traceback__)[-1]
-            _LOGGER.error("%s at %s:%s", type(error).__name__, place.filename, place.lineno)
+            # A fault of ours in one provider must leave the others their turn.
+            _LOGGER.error("%s", fault_report(error))
             self.error = ProtocolError("An unexpected error occurred", "Please report the log.")
 
     def _on_sent(self) -> None:

@@ -34,6 +34,7 @@ class Race:
         self.stopped_at = math.inf
         self._slots = slots
         self._waiting = list(slots)
+        self._failed_before = {slot for slot in slots if slot.health.error}
         self._request = request
         self._audio = audio
         self._settings = settings
@@ -62,6 +63,10 @@ class Race:
     def is_over(self) -> bool:
         return not self._running()
 
+    @property
+    def failures(self) -> list[tuple[str, ProviderError]]:
+        return [(a.slot.name, self._failures[a]) for a in self.attempts if a in self._failures]
+
     def next_check(self, now: float) -> float:
         moments = [f(a) for a in self._running() for f in (self._stalls_at, self._early_answer_at)]
         return min((moment for moment in moments if moment > now), default=math.inf)
@@ -69,36 +74,40 @@ class Race:
     def last_resort(self) -> Attempt:
         """When no answer is complete: a doubtful one, or the error."""
         for attempt in self._running():
-            self._blame(attempt, StalledError())
-            attempt.task.cancel()
+            self._give_up_on(attempt)
         if doubtful := [attempt for attempt in self.attempts if attempt.job.is_done]:
             return doubtful[0]
         if not self._failures:
             raise capped_error(self._slots)
-        failures = [(a.slot.name, self._failures[a]) for a in self.attempts if a in self._failures]
-        raise RecognitionError.of(failures)
+        raise RecognitionError.of(self.failures)
 
     def crown(self, winner: Attempt, now: float) -> None:
         for attempt in self.attempts:
             if attempt is winner:
                 continue
             if attempt.error or attempt.job.is_doubtful or self._is_stalled(attempt, now):
-                self._blame(attempt, attempt.error or StalledError())
-                attempt.task.cancel()
+                self._give_up_on(attempt)
             elif attempt not in self._trials:
                 attempt.task.cancel()
         winner.slot.health.succeed()
         self._trials = {trial for trial in self._trials if trial.slot is not winner.slot}
 
-    async def wind_down(self) -> None:
-        """Let the winner finish, for its usage and its socket, and any trial, for its verdict."""
-        if unfinished := [attempt.task for attempt in self.attempts if not attempt.task.done()]:
-            await asyncio.wait(unfinished, timeout=self._settings.answer_timeout)
-        for trial in self._trials:
+    def judge_trials(self, now: float) -> bool:
+        """True once each has its verdict. One that is slow would hold up the next command."""
+        for trial in list(self._trials):
+            if trial.is_running and not self._is_stalled(trial, now):
+                continue
+            self._trials.remove(trial)
             if trial.job.is_done and not trial.job.is_doubtful:
                 trial.slot.health.succeed()
             else:
-                self._blame(trial, trial.error or StalledError())
+                self._give_up_on(trial)
+        return not self._trials
+
+    async def wind_down(self) -> None:
+        """Let the winner finish, for its usage and its socket."""
+        if unfinished := [attempt.task for attempt in self.attempts if not attempt.task.done()]:
+            await asyncio.wait(unfinished, timeout=self._settings.answer_timeout)
 
     def cancel(self) -> None:
         for attempt in self.attempts:
@@ -116,14 +125,15 @@ class Race:
             self._trials.add(attempt)
 
     def _retry(self, tasks: asyncio.TaskGroup, now: float) -> bool:
-        if self._has_retried:
+        """Once an utterance, when every provider has failed or stalled."""
+        running = self._running()
+        if self._has_retried or not all(self._is_stalled(attempt, now) for attempt in running):
             return False
-        for attempt in self.attempts:
+        for attempt in sorted(self.attempts, key=lambda a: a.slot in self._failed_before):
             if attempt.error:
-                is_worthwhile = attempt.error.is_retryable and not self._running()
+                is_worthwhile = attempt.error.is_retryable
             else:
-                is_alone = len(self.attempts) == 1 and not attempt.slot.provider.is_local
-                is_worthwhile = is_alone and self._is_stalled(attempt, now)
+                is_worthwhile = running == [attempt] and not attempt.slot.provider.is_local
             if is_worthwhile and attempt.slot.has_room:
                 self._has_retried = True
                 is_throttled = isinstance(attempt.error, ThrottledError)
@@ -141,15 +151,15 @@ class Race:
             if twin and not attempt.job.ready_at and (twin.job.ready_at or 0) > attempt.started_at:
                 attempt.task.cancel()
 
+    def _give_up_on(self, attempt: Attempt) -> None:
+        self._blame(attempt, attempt.error or StalledError())
+        attempt.task.cancel()
+
     def _blame(self, attempt: Attempt, error: ProviderError) -> None:
         if attempt not in self._failures:
             self._failures[attempt] = error
             attempt.slot.health.fail(error)
             _LOGGER.debug("%s failed: %s", attempt.slot.name, error)
-
-    @property
-    def failures(self) -> list[tuple[str, ProviderError]]:
-        return [(attempt.slot.name, error) for attempt, error in self._failures.items()]
 
     def _is_complete(self, attempt: Attempt, now: float) -> bool:
         job = attempt.job

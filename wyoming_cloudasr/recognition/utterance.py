@@ -1,6 +1,7 @@
 """One utterance, from its first audio to its one answer."""
 
 import asyncio
+import logging
 import math
 import time
 from collections.abc import Awaitable, Callable, Sequence
@@ -9,6 +10,7 @@ from dataclasses import replace
 from ..audio import BYTES_PER_SECOND
 from ..audio.buffer import AudioBuffer
 from ..config.settings import Settings
+from ..errors import fault_report
 from ..providers.job import Request
 from .attempt import Attempt
 from .errors import RecognitionError
@@ -17,6 +19,7 @@ from .race import Race
 from .routing import answer_language
 from .slot import Slot
 
+_LOGGER = logging.getLogger(__name__)
 _LIVE_JITTER_SECONDS = 0.5
 _DELIVERY_SECONDS = 0.05
 
@@ -86,6 +89,7 @@ class Utterance:
                         replace(outcome, audio_seconds=seconds, latency=latency, failures=failures)
                     )
                     if outcome.provider:
+                        await self._await_trials()
                         await self._race.wind_down()
             finally:
                 self._race.cancel()
@@ -95,7 +99,6 @@ class Utterance:
         # A client that trickles audio must not hold a vendor's task for ever.
         give_up_at = time.monotonic() + settings.max_utterance + settings.idle_timeout
         while not self._is_abandoned:
-            self._changed.clear()
             now = time.monotonic()
             if now >= give_up_at:
                 self.stop()
@@ -116,10 +119,15 @@ class Utterance:
             await self._sleep(min(race.next_check(now), limit) - now)
         return None
 
+    async def _await_trials(self) -> None:
+        while not self._race.judge_trials(now := time.monotonic()):
+            await self._sleep(self._race.next_check(now) - now)
+
     async def _sleep(self, seconds: float) -> None:
         timer = asyncio.get_running_loop().call_later(seconds, self._changed.set)
         await self._changed.wait()
         timer.cancel()
+        self._changed.clear()
 
     def _deadline(self) -> float:
         if not self.is_stopped:
@@ -140,10 +148,16 @@ class Utterance:
         winner.count_usage()
         heard = winner.job.heard.text
         language = answer_language(winner.slot, self.language, heard)
+        try:
+            text = await self._repair(heard, language)
+        except Exception as error:
+            # A fault in the repair must not cost the command.
+            _LOGGER.error("%s", fault_report(error))
+            text = heard
         return Outcome(
             provider=winner.slot.name,
             heard=heard,
-            text=await self._repair(heard, language),
+            text=text,
             language=language,
             reused_socket=winner.job.reused_socket,
         )
