@@ -50,17 +50,23 @@ class Access:
             self._logged, self._logged_since = set(), time.monotonic()
         if address not in self._logged and len(self._logged) < _MOST_LINES:
             self._logged.add(address)
-            _LOGGER.warning(
-                'Refused %s. To admit it, add "%s" to `allow` in the config file.', address, address
-            )
+            fix = f'add "{address}" to `allow` in the config file'
+            if self._allowed is None:
+                fix += ", along with your own networks: the list replaces the default"
+            _LOGGER.warning("Refused %s. To admit it, %s.", address, fix)
 
 
 def _own_subnets() -> list[Network]:
+    """Read each time, since a home's IPv6 prefix changes."""
+    try:
+        adapters = ifaddr.get_adapters()
+    except OSError:
+        return []  # A sandbox may forbid asking. Raising here would leave the client connected.
     return [
         ipaddress.ip_network(
             (ip.ip if isinstance(ip.ip, str) else ip.ip[0], ip.network_prefix), False
         )
-        for adapter in ifaddr.get_adapters()
+        for adapter in adapters
         for ip in adapter.ips
         if ip.network_prefix
     ]
