@@ -112,6 +112,8 @@ def classify(
 def _by_status(status: int | None) -> Meaning:
     if status is None or status >= 500 or status == 408:
         return UnavailableError, None
+    if status == 407:
+        return NetworkError, "The proxy wants a login. Put it in the proxy variable's URL."
     if status < 400:
         return ProtocolError, None
     known = {401: CredentialsError, 402: BillingError, 403: CredentialsError, 404: RegionError}

@@ -32,6 +32,7 @@ class Partial:
     text: str
     number: int | None = None
     is_translation: bool = False
+    start_ms: int | None = None
 
 
 @dataclass(frozen=True)

@@ -95,7 +95,7 @@ class StreamTask(VendorProtocol):
         # `taskId` is not used: it drifts within a sentence.
         if method in ("recognizedTempResult", "translatedTempResult"):
             if text is not None and not self._is_late(message, text, is_translation):
-                yield Partial(text, is_translation=is_translation)
+                yield Partial(text, None, is_translation, self._offset(message.number("startTs")))
         elif method in ("recognizedResult", "translatedResult"):
             if text is not None:
                 self._last_finals[is_translation] = message.number("startTs"), text

@@ -33,6 +33,13 @@ class _ConnectWithoutRedirects(connect):
         return exc
 
 
+class _Connection(ClientConnection):
+    def connection_lost(self, exc: Exception | None) -> None:
+        # When TLS fails behind a proxy, websockets would log a traceback for a socket never made.
+        if hasattr(self, "recv_messages"):
+            super().connection_lost(exc)
+
+
 class SocketProvider(Provider):
     reuse_seconds: ClassVar[float] = 0
     """How long a socket may wait for its next task."""
@@ -122,6 +129,7 @@ class SocketProvider(Provider):
                 user_agent_header=USER_AGENT,
                 proxy=self.endpoint.proxy(),
                 ssl=tls_context() if self.endpoint.is_secure else None,
+                create_connection=_Connection,
                 compression=None,
                 open_timeout=_DIAL_SECONDS,
                 close_timeout=1,

@@ -1,0 +1,170 @@
+"""Hosts, TLS, proxies and redirects. Real hosts are computed here and never dialled."""
+
+import base64
+
+import pytest
+
+from tests.fakes import FAKES, FakeHuawei
+from tests.fakes.tls import make_tls
+from tests.support import ask, serving
+from wyoming_cloudasr.providers.sockets.endpoint import Endpoint
+
+from .harness import (
+    CLOUD,
+    COMMAND,
+    PATIENT,
+    TEXT,
+    failure_of,
+    provider_for,
+    refused_config,
+    run_job,
+    strict,
+)
+from .proxies import Proxy, listening, replying
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "host"),
+    [
+        ("dashscope", {}, "dashscope.aliyuncs.com"),
+        ("dashscope", {"region": "ap-southeast-1"}, "dashscope-intl.aliyuncs.com"),
+        ("dashscope", {"region": "eu-central-1"}, "dashscope-intl.aliyuncs.com"),
+        ("dashscope", {"region": "cn-hongkong"}, "cn-hongkong.dashscope.aliyuncs.com"),
+        ("dashscope", {"workspace": "llm-a1"}, "llm-a1.cn-beijing.maas.aliyuncs.com"),
+        (
+            "dashscope",
+            {"workspace": "w", "region": "ap-southeast-1"},
+            "w.ap-southeast-1.maas.aliyuncs.com",
+        ),
+        ("gummy", {}, "dashscope.aliyuncs.com"),
+        ("tingwu", {}, "dashscope.aliyuncs.com"),
+        ("huawei", {}, "sis-ext.cn-north-4.myhuaweicloud.com"),
+        ("huawei", {"region": "cn-east-3"}, "sis-ext.cn-east-3.myhuaweicloud.com"),
+        ("ilivedata", {}, "rtvt-cn-app.ilivedata.com"),
+    ],
+)
+def test_usual_hosts(kind, options, host):
+    endpoint = provider_for(FAKES[kind](port=1).config(endpoint=None, **options)).endpoint
+    assert (endpoint.socket_url(), endpoint.http_url("/")) == (f"wss://{host}", f"https://{host}/")
+
+
+def test_huaweis_login_host():
+    provider = provider_for(FakeHuawei(port=1).password_config(endpoint=None, region="cn-east-3"))
+    assert provider._authenticator._iam == Endpoint("iam.cn-east-3.myhuaweicloud.com")
+
+
+@pytest.mark.parametrize(
+    ("pasted", "url"),
+    [
+        ("example.com", "wss://example.com"),
+        ("https://example.com:443/", "wss://example.com"),
+        ("wss://example.com:8443/api-ws/v1/inference/?a=b", "wss://example.com:8443"),
+        ("http://[::1]:81", "ws://[::1]:81"),
+    ],
+)
+def test_any_pasted_form_of_an_endpoint(pasted, url):
+    assert provider_for(FAKES["gummy"](port=1).config(endpoint=pasted)).endpoint.socket_url() == url
+
+
+@pytest.mark.parametrize("kind", CLOUD)
+def test_cleartext_beyond_this_machine_needs_consent(kind):
+    for endpoint in ("ws://example.com", "ftp://a", "wss://u:p@example.com", "wss://a:b", "a b"):
+        assert refused_config(kind, endpoint=endpoint).field == "endpoint"
+    table = FAKES[kind](port=1).config(endpoint="ws://example.com", allow_cleartext=True)
+    assert not provider_for(table).endpoint.is_secure
+
+
+@pytest.mark.parametrize("kind", CLOUD)
+async def test_an_untrusted_certificate_is_refused(tmp_path, kind):
+    async with strict(kind, ssl=make_tls(tmp_path).server) as vendor:
+        tables = [vendor.config(), *([vendor.password_config()] if kind == "huawei" else [])]
+        for table in tables:
+            assert "SSL_CERT_FILE" in str(await failure_of(table))
+    assert (vendor.connections, vendor.http_calls) == (0, [])
+
+
+async def test_tls_with_a_trusted_certificate_through_a_proxy(tmp_path):
+    tls = make_tls(tmp_path)
+    async with strict("tingwu", ssl=tls.server) as vendor:
+        proxy = Proxy(vendor.port)
+        async with listening(proxy) as port:
+            env = {"SSL_CERT_FILE": str(tls.ca_file), "HTTPS_PROXY": f"127.0.0.1:{port}"}
+            # The certificate does not name the second, and the proxy takes it to the same fake.
+            misnamed = vendor.config(name="misnamed", endpoint=f"wss://127.0.0.2:{vendor.port}")
+            async with serving(tmp_path, vendor.config(), misnamed, env=env, **PATIENT) as server:
+                assert (await ask(server, COMMAND)).text == TEXT
+                assert "mismatch" in (await ask(server, COMMAND, name="misnamed")).error
+    tunnels = [r for r in proxy.requests if r.startswith(f"CONNECT 127.0.0.1:{vendor.port} ")]
+    assert len(tunnels) >= vendor.connections + len(vendor.http_calls) >= 2
+    assert not any(vendor.api_key in request for request in proxy.requests)
+
+
+@pytest.mark.parametrize(
+    ("variable", "scheme"),
+    [
+        ("http_proxy", "http"),
+        ("HTTPS_PROXY", "http"),
+        ("all_proxy", "socks5"),
+        ("ALL_PROXY", "socks"),
+    ],
+)
+async def test_sockets_and_http_calls_use_the_proxy(monkeypatch, variable, scheme):
+    async with strict("tingwu") as vendor, listening(proxy := Proxy(vendor.port)) as port:
+        monkeypatch.setenv(variable, f"{scheme}://127.0.0.1:{port}")
+        assert (await run_job(vendor.config())).heard.text == TEXT
+        assert len(proxy.requests) == 2
+        monkeypatch.setenv("no_proxy", "example.com,127.0.0.1")
+        await run_job(vendor.config())
+        assert len(proxy.requests) == 2
+
+
+async def test_a_proxys_password_is_sent_to_it(monkeypatch):
+    async with strict("tingwu") as vendor, listening(proxy := Proxy(vendor.port)) as port:
+        monkeypatch.setenv("http_proxy", f"http://me:pa%40ss@127.0.0.1:{port}")
+        await run_job(vendor.config())
+    assert [base64.b64encode(b"me:pa@ss").decode() in each for each in proxy.requests] == [True] * 2
+
+
+def test_cleartext_for_this_machine_never_goes_to_a_proxy_elsewhere(monkeypatch):
+    monkeypatch.setenv("all_proxy", "http://proxy.example.com:3128")
+    assert Endpoint.parse("ws://127.0.0.1:1").proxy() is None
+    assert Endpoint.parse("wss://example.com").proxy() == "http://proxy.example.com:3128"
+
+
+@pytest.mark.parametrize("scheme", ["http", "socks5", "socks5h", "ftp"])
+@pytest.mark.parametrize("reply", ["HTTP/1.1 407 No\r\nContent-Length: 0\r\n\r\n", "junk\r\n\r\n"])
+async def test_a_broken_proxy_is_named_and_its_password_is_not(monkeypatch, scheme, reply):
+    async with strict("huawei") as vendor, listening(replying(reply)) as port:
+        monkeypatch.setenv("all_proxy", f"{scheme}://me:hunter2@127.0.0.1:{port}")
+        for table in (vendor.config(), vendor.password_config()):
+            said = str(await failure_of(table))
+            assert "proxy" in said
+            assert "hunter2" not in said
+
+
+@pytest.mark.parametrize("status", [302, 307])
+@pytest.mark.parametrize("kind", CLOUD)
+async def test_no_redirect_is_followed(kind, status):
+    async with strict(kind) as vendor:
+        cases = [(vendor.config, vendor.endpoint)]
+        if kind == "huawei":
+            cases.append((vendor.password_config, f"{vendor.http_url}/v3/auth/tokens"))
+        for config, location in cases:
+            reply = f"HTTP/1.1 {status} Moved\r\nLocation: {location}\r\nContent-Length: 0\r\n\r\n"
+            async with listening(replying(reply)) as port:
+                error = await failure_of(config(endpoint=f"ws://127.0.0.1:{port}"))
+            assert (error.code, error.vendor_code) == ("protocol", f"HTTP {status}")
+    assert (vendor.connections, vendor.http_calls) == (0, [])
+
+
+@pytest.mark.parametrize("kind", CLOUD)
+@pytest.mark.parametrize(
+    ("status", "expected"),
+    [(401, "credentials"), (403, "credentials"), (429, "throttled"), (503, "unavailable")],
+)
+async def test_a_refused_handshake_with_a_plain_body(kind, status, expected):
+    reply = f"HTTP/1.1 {status} No\r\nContent-Length: 7\r\n\r\nGo away"
+    async with listening(replying(reply)) as port:
+        error = await failure_of(FAKES[kind](port=port).config())
+    assert error.code == expected
+    assert f"Go away (HTTP {status})" in str(error)

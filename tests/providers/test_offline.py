@@ -1,0 +1,117 @@
+import asyncio
+import threading
+
+import numpy as np
+import pytest
+
+from tests.fakes import silence
+from tests.support import Client, ask, embedded, serving, until
+from wyoming_cloudasr.config.options import ConfigError
+from wyoming_cloudasr.providers.offline import provider as offline_provider
+
+from .harness import PATIENT, english, failure_of, new_job, provider_for
+from .tiny_models import paraformer, sense_voice
+
+OFFLINE = {"type": "offline"}
+
+
+@pytest.fixture(scope="module")
+def speech():
+    return english("beckett")[: 3 * 32000]
+
+
+@pytest.fixture(scope="module")
+def bundled(speech):
+    return provider_for(OFFLINE)
+
+
+async def decoded(provider, pcm):
+    job = new_job(provider, pcm, "en-US")
+    await provider.transcribe(job)
+    return job.heard
+
+
+async def test_silence_and_noise_give_nothing(bundled):
+    white = np.random.default_rng(0).normal(0, 1, 48000)
+    rumble = np.convolve(white, np.ones(64) / 8, "same")
+    hum = np.sin(np.arange(48000) * 2 * np.pi * 50 / 16000)
+    click = np.pad(np.ones(40), 24000)
+    for sound in (white * 0, white * 30, white * 3000, rumble * 1000, hum * 3000, click * 20000):
+        assert (await decoded(bundled, sound.astype("<i2").tobytes())).text == ""
+
+
+async def test_long_audio_is_cut_into_pieces_and_none_is_lost(bundled):
+    pcm = english("two_cities")
+    heard = await decoded(bundled, pcm)
+    for phrase in ("best of times", "season of light", "winter of despair", "comparison only"):
+        assert phrase in heard.text.lower()
+    starts, ends = zip(*((s.start_ms, s.end_ms) for s in heard.spoken.sentences), strict=True)
+    assert len(starts) > 1
+    assert (0, *ends) == (*starts, len(pcm) // 32)
+
+
+async def test_the_bundled_model_takes_only_english(tmp_path, speech):
+    async with embedded(tmp_path, OFFLINE, **PATIENT) as server:
+        answer = await ask(server, speech, "zh-CN")
+    assert answer.code == "unsupported_language"
+    assert "en-US" in answer.error
+
+
+async def test_the_server_answers_while_the_engine_decodes(tmp_path, monkeypatch, speech):
+    from wyoming_cloudasr.providers.offline.engine import Engine
+
+    entered, may_go_on, decode = threading.Event(), threading.Event(), Engine.decode
+
+    def held_decode(*arguments):
+        entered.set()
+        assert may_go_on.wait(30)
+        return decode(*arguments)
+
+    monkeypatch.setattr(Engine, "decode", held_decode)
+    async with embedded(tmp_path, OFFLINE, **PATIENT) as server, Client(server.uri) as other:
+        asking = asyncio.create_task(ask(server, speech, "en-US"))
+        await until(entered.is_set)
+        assert (await other.describe()).asr
+        may_go_on.set()
+        assert "tried" in (await asking).text
+
+
+@pytest.mark.parametrize(
+    ("make", "codes"), [(paraformer, ["zh", "en"]), (sense_voice, ["zh", "en", "yue", "ja", "ko"])]
+)
+async def test_a_model_folder_is_loaded_and_run(tmp_path, speech, make, codes):
+    provider = provider_for(OFFLINE | {"model_dir": str(make(tmp_path / "模型 a"))})
+    assert provider.codes == codes
+    assert (await decoded(provider, speech)).text == "开灯"
+    assert (await decoded(provider, silence(1))).text == ""
+
+
+@pytest.mark.parametrize("missing", ["tokens.txt", "model.int8.onnx"])
+def test_a_folder_that_lacks_a_file_is_a_config_error(tmp_path, missing):
+    folder = paraformer(tmp_path / "model")
+    (folder / missing).unlink()
+    for path in (folder, tmp_path / "nowhere"):
+        with pytest.raises(ConfigError, match=f"`model_dir`.*{missing}"):
+            provider_for(OFFLINE | {"model_dir": str(path)})
+
+
+async def test_a_damaged_folder_is_an_error_and_the_server_lives(tmp_path, speech):
+    folders = [
+        sense_voice(tmp_path / "no-metadata", lacking="lfr_window_size"),
+        cut := paraformer(tmp_path / "cut-short"),
+        tokens := paraformer(tmp_path / "bad-tokens"),
+    ]
+    (cut / "model.int8.onnx").write_bytes((cut / "model.int8.onnx").read_bytes()[:200])
+    (tokens / "tokens.txt").write_text("not a table of tokens\n")
+    tables = [OFFLINE | {"name": folder.name, "model_dir": str(folder)} for folder in folders]
+    async with serving(tmp_path, *tables, **PATIENT) as server:
+        for table in tables:
+            answer = await ask(server, speech, name=table["name"])
+            assert answer.code == "bad_request"
+            assert "`model_dir`" in answer.error
+        assert server.process.returncode is None
+
+
+async def test_without_the_extra_it_says_how_to_install_it(monkeypatch):
+    monkeypatch.setattr(offline_provider, "is_installed", lambda: False)
+    assert "[offline]" in (await failure_of(OFFLINE)).advice
