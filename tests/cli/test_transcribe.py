@@ -57,7 +57,8 @@ async def test_subtitles(transcribe, clip):
         srt = (await transcribe(vendor.config(), clip, "--format", "srt")).out
         vtt = (await transcribe(vendor.config(), clip, "--format", "vtt")).out
     assert srt == (
-        "1\n00:00:00,500 --> 00:00:01,440\n打开桶灯\n\n2\n00:00:03,460 --> 00:00:04,400\n关闭窗帘\n\n"
+        "1\n00:00:00,500 --> 00:00:01,440\n打开桶灯\n\n"
+        "2\n00:00:03,460 --> 00:00:04,400\n关闭窗帘\n\n"
     )
     assert vtt.startswith("WEBVTT\n\n00:00:00.500 --> 00:00:01.440\n打开桶灯\n\n00:00:03.460")
 

@@ -41,6 +41,8 @@ def test_any_editor_gives_the_same_config(load, tmp_path, encoding, newline):
     ("clean", "pasted"),
     [
         ('"dashscope"', '" DashScope"'),
+        ("dashscope", "ｄａｓｈｓｃｏｐｅ"),
+        ("language", "version = 1\nlanguage"),
         ("sk-secret", "  sk-secret\\n"),
         ("sk-secret", "Bearer sk-secret"),
         ("sk-secret", "\u200bsk-secret\u3000"),
@@ -75,6 +77,8 @@ def test_a_pasted_value_equals_the_clean_one(load, clean, pasted):
         ("keep_warm = true", 'language = "en"', "Move it above [[providers]]"),
         ("api_key", "apikey", "provider 1: `apikey` is not a known key. Did you mean `api_key`?"),
         ("api_key", "api_key_flie", "Did you mean `api_key_file`?"),
+        ('language = "zh-CN"', "```toml", "line 1: this is a Markdown fence"),
+        ('language = "zh-CN"', "version = 2", "`version` is from a later release"),
         ("language", "langauge", "Did you mean `language`?"),
         ('"zh-CN"', '"Chinese"', "`language` must be a language tag"),
         ('"dashscope"', '"dashcope"', "Did you mean `dashscope`?"),

@@ -10,6 +10,7 @@ from wyoming.ping import Ping
 from tests.fakes import FakeDashScope, Timing, silence, speak
 from tests.support import Client, ask, embedded, until
 from tests.support.sound import to_pcm, to_samples, write_sound
+from wyoming_cloudasr.recognition.race import Race
 from wyoming_cloudasr.text.repair import Repairer
 
 LIGHT = speak("打开客厅的灯")
@@ -215,7 +216,7 @@ async def test_a_fault_of_ours_costs_one_utterance_and_shows_no_text(start, monk
 
     async with start() as server:
         with monkeypatch.context() as patch:
-            patch.setattr(Repairer, "repair", broken)
+            patch.setattr(Race, "crown", broken)
             assert (await ask(server, LIGHT)).code == "internal"
         assert (await ask(server, LIGHT)).text == "打开客厅的灯"
     assert "KeyError at" in caplog.text

@@ -18,6 +18,7 @@ _MARKS = (
 )
 # The line itself is never shown, since it may hold a secret.
 _MISTAKES = (
+    (r"^\s*```", "this is a Markdown fence. Remove the ``` lines."),
     (r"^\s*(---|-\s|[\w-]+\s*:)", 'this looks like YAML. Write TOML: key = "value".'),
     (r'^\s*(\{|"[\w-]+"\s*:)', 'this looks like JSON. Write TOML: key = "value".'),
     (r"[“”‘’＂「」]", 'it has full-width or curly quotes. Use plain quotes (").'),

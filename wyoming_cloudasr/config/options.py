@@ -94,7 +94,7 @@ class Option:
         if not self.choices:
             return text
         for choice in self.choices:
-            if choice.lower() == text.lower():
+            if choice.lower() == unicodedata.normalize("NFKC", text).lower():
                 return choice
         if self.custom:
             return text

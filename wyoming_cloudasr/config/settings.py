@@ -15,6 +15,12 @@ def _network(text: str) -> Network:
         raise ValueError('must list addresses or networks, such as "192.168.1.0/24".') from None
 
 
+def _known_format(version: int) -> int:
+    if version > 1:
+        raise ValueError("is from a later release. Upgrade wyoming-cloudasr.")
+    return version
+
+
 language_tag = matching(r"[A-Za-z]{2,3}([-_][A-Za-z0-9]{2,8})*", "a language tag, such as zh-CN")
 
 NAMES = Option("names", "list", "Devices and rooms, besides those Home Assistant sends.", ())
@@ -80,6 +86,7 @@ OPTIONS = (
     ),
     _port("control_port", "The control channel's port. Unset: the port after Wyoming's. 0: off."),
     _port("metrics_port", "A port for Prometheus metrics at `/metrics`. Unset or 0: off."),
+    Option("version", "integer", "The format of this file.", 1, minimum=1, refine=_known_format),
 )
 
 
@@ -99,3 +106,4 @@ class Settings:
     allow: list[Network] | None
     control_port: int | None
     metrics_port: int | None
+    version: int
