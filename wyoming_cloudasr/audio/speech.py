@@ -1,84 +1,128 @@
 """Where a stream has sound that could be speech, judged by level against its own noise floor.
 
 It leans towards "could be": a false alarm costs a round trip, a miss would cost a word.
-The sums run in `math`, so that a server with 16 kHz clients never loads numpy.
+`python -m benchmarks.word_cuts` measures both. The sums run in `math`, so that a server with
+16 kHz clients never loads numpy.
 """
 
 import math
 import struct
 from array import array
-from itertools import groupby
+from collections.abc import Sequence
+from operator import add, sub
 
 from . import BYTES_PER_MS
 
 WINDOW_MS = 20
 _WINDOW_BYTES = WINDOW_MS * BYTES_PER_MS
-_WINDOW = struct.Struct(f"<{_WINDOW_BYTES // 2}h")
+_WINDOW_SAMPLES = _WINDOW_BYTES // 2
+_WINDOW = struct.Struct(f"<{_WINDOW_SAMPLES}h")
 
 # Levels are in dB over one 16-bit step; full scale is 90.
 _DIGITAL_SILENCE_DB = 6.0
 _OVER_FLOOR_DB = 5.0
-_QUIETEST_WORD_DB = 45.0
+_QUIETEST_WORD_DB = 50.0
 """How far under the loudest speech a word is still looked for."""
-_NEEDED_HEADROOM_DB = 25.0
-"""With less between speech and floor, a quiet word could hide in the noise."""
+_PAUSE_UNDER_PEAK_DB = 25.0
 _CLEAR_UNDER_PEAK_DB = 15.0
 _CLEAR_OVER_FLOOR_DB = 10.0
 _CLEAR_MS = 160
 _FADE_MS = 300
 """How long a word may ring on after the end that a vendor gives it."""
-_GAP_MS = 60
+
+_HEADROOM_IN_VOICE_DB = 25.0
+_HEADROOM_IN_BOTH_DB = 22.0
+"""With less between speech and floor, a word 20 dB under the others could hide in the noise."""
+_VOICE_RISE_DB = 4.0
+_HISS_RISE_DB = 7.0
+_FLOOR_DRIFT_DB = 6.0
+"""How far automatic gain may have raised the noise by the end."""
+_ONSET_DB = 5.0
+_DIP_UNDER_PEAK_DB = 12.0
+# In windows.
+_SYLLABLE = 80 // WINDOW_MS
+_PAUSE = 160 // WINDOW_MS
+_LATE_END = 160 // WINDOW_MS
+_LAST_WORDS = 1500 // WINDOW_MS
 
 
 class SpeechMeter:
     def __init__(self) -> None:
         self._levels = array("f")
-        # The level of the sample differences, which shows a hiss (s, sh, x) over a hum.
-        self._high_levels = array("f")
+        # Three rough bands, since a word that one kind of noise hides shows in another band.
+        self._voice = array("f")  # 300 to 1,200 Hz
+        self._formants = array("f")  # 1 to 3 kHz
+        self._hiss = array("f")  # s, sh, x
+        self._last_window = bytes(_WINDOW_BYTES)
         self._unmeasured = b""
 
     def feed(self, pcm: bytes) -> None:
         pcm = self._unmeasured + pcm
         whole = len(pcm) - len(pcm) % _WINDOW_BYTES
         for offset in range(0, whole, _WINDOW_BYTES):
-            self._measure(_WINDOW.unpack_from(pcm, offset))
+            self._measure(pcm[offset : offset + _WINDOW_BYTES])
         self._unmeasured = pcm[whole:]
 
     def close(self) -> None:
         """Measure the last scrap too: a word may just have begun in it."""
-        if count := len(self._unmeasured) // 2:
-            self._measure(struct.unpack_from(f"<{count}h", self._unmeasured))
+        if size := len(self._unmeasured) // 2 * 2:
+            self._measure(self._last_window[size:] + self._unmeasured[:size])
         self._unmeasured = b""
 
-    def _measure(self, samples: tuple[int, ...]) -> None:
-        count = len(samples)
+    def _measure(self, window: bytes) -> None:
+        self._last_window = window
+        samples = _WINDOW.unpack(window)
+        # Summing neighbours drops the high tones, and taking their differences drops the low.
+        each = iter(samples)
+        fours = [a + b + c + d for a, b, c, d in zip(each, each, each, each, strict=True)]
+        eights = list(map(add, fours[::2], fours[1::2]))
+        self._voice.append(_level_of_steps(eights))
+        self._formants.append(_level_of_steps(list(map(sub, fours[1:], fours))))
+        self._hiss.append(_level_of_steps(samples))
         # Less the mean, since cheap microphones have an offset.
-        power = math.hypot(*samples) ** 2 / count - (sum(samples) / count) ** 2
-        self._levels.append(10 * math.log10(max(power, 1)))
-        high_power = math.dist(samples[1:], samples[:-1]) ** 2 / count
-        self._high_levels.append(10 * math.log10(max(high_power, 1)))
+        mean = sum(eights) / _WINDOW_SAMPLES
+        self._levels.append(_decibels(math.hypot(*samples) ** 2 / _WINDOW_SAMPLES - mean**2))
 
     def is_audible(self) -> bool:
         """Anything but digital silence."""
         return max(self._levels, default=0) > _DIGITAL_SILENCE_DB
 
     def is_quiet_after(self, end_ms: int, for_ms: int = 0) -> bool:
-        """True only if it is sure that no word begins after `end_ms` or runs on past it."""
-        if not self._levels:
+        """True only if it is sure that no word begins after `end_ms` or runs on past it.
+
+        The last `for_ms` must be quiet too, whatever `end_ms` says.
+        """
+        count, end = len(self._levels), end_ms // WINDOW_MS
+        quiet_from = min(end + _FADE_MS // WINDOW_MS, count - for_ms // WINDOW_MS)
+        last_words = slice(max(end - _LAST_WORDS, 0), max(min(end, quiet_from), 0))
+        if not self._voice[last_words]:
             return False
-        floor, peak = _floor_and_peak(self._levels)
-        if peak - floor < _NEEDED_HEADROOM_DB:
+        voice = _headroom(self._voice, last_words, quiet_from)
+        formants = _headroom(self._formants, last_words, quiet_from)
+        if voice < _HEADROOM_IN_VOICE_DB and min(voice, formants) < _HEADROOM_IN_BOTH_DB:
             return False
-        runs = _runs(self._sounding())
-        if not runs:
+        peak = _floor_and_peak(self._voice[last_words])[1]
+        # A vendor's end may lie in the silence after its sentence, or even in the next word.
+        if any(self._word_begins(at, peak) for at in range(end - _LATE_END, quiet_from)):
             return False
-        start, end = runs[-1]
-        quiet_ms = len(self._levels) * WINDOW_MS - end
-        return start < end_ms and end <= end_ms + _FADE_MS and quiet_ms >= for_ms
+        return (
+            _is_noise(self._voice, last_words, quiet_from, _VOICE_RISE_DB)
+            and _is_noise(self._formants, last_words, quiet_from, _VOICE_RISE_DB)
+            and _is_noise(self._hiss, last_words, quiet_from, _HISS_RISE_DB)
+        )
+
+    def _word_begins(self, at: int, peak: float) -> bool:
+        """The voice comes back after a pause. The windows just before may hold its rise."""
+        before = max(self._voice[max(at - 2 - _PAUSE, 0) : max(at - 2, 0)], default=peak)
+        threshold = max(before + _ONSET_DB, peak - _QUIETEST_WORD_DB)
+        return before < peak - _DIP_UNDER_PEAK_DB and self._voice[at] > threshold
 
     def first_sound_ms(self) -> int:
-        runs = _runs(self._sounding()) if self._levels else []
-        return runs[0][0] if runs else 0
+        if not self._levels:
+            return 0
+        low, high = _sound_threshold(self._levels), _sound_threshold(self._hiss)
+        windows = enumerate(zip(self._levels, self._hiss, strict=True))
+        return next((at * WINDOW_MS for at, (a, b) in windows if a > low or b > high), 0)
 
     def has_clear_speech(self, after_ms: int | None = None) -> bool:
         """True if something stands well out of the noise for as long as a word."""
@@ -95,33 +139,46 @@ class SpeechMeter:
         if not recent:
             return False
         floor, peak = _floor_and_peak(recent)
-        threshold = max(floor + _OVER_FLOOR_DB, peak - _NEEDED_HEADROOM_DB)
+        threshold = max(floor + _OVER_FLOOR_DB, peak - _PAUSE_UNDER_PEAK_DB)
         return max(recent[-max(pause_ms // WINDOW_MS, 1) :]) <= threshold
 
-    def _sounding(self) -> list[bool]:
-        low, high = _threshold(self._levels), _threshold(self._high_levels)
-        return [a > low or b > high for a, b in zip(self._levels, self._high_levels, strict=True)]
+
+def _decibels(power: float) -> float:
+    return 10 * math.log10(power) if power > 1 else 0
 
 
-def _floor_and_peak(levels: "array[float]") -> tuple[float, float]:
+def _level_of_steps(values: Sequence[int]) -> float:
+    return _decibels(math.dist(values[1:], values[:-1]) ** 2 / len(values))
+
+
+def _floor_and_peak(levels: Sequence[float]) -> tuple[float, float]:
     ranked = sorted(levels)
     # The peak passes over a click, which is shorter than any word.
-    return ranked[len(ranked) // 10], ranked[max(len(ranked) - 4, 0)]
+    return ranked[len(ranked) // 10], ranked[max(len(ranked) - _SYLLABLE, 0)]
 
 
-def _threshold(levels: "array[float]") -> float:
+def _sound_threshold(levels: Sequence[float]) -> float:
     floor, peak = _floor_and_peak(levels)
     return max(floor + _OVER_FLOOR_DB, peak - _QUIETEST_WORD_DB)
 
 
-def _runs(sounding: list[bool]) -> list[tuple[int, int]]:
-    """Start and end in ms of each stretch of sound."""
-    runs: list[tuple[int, int]] = []
-    start = 0
-    for is_sound, windows in groupby(sounding):
-        end = start + sum(WINDOW_MS for _ in windows)
-        if is_sound:
-            is_same_sound = bool(runs) and start - runs[-1][1] <= _GAP_MS
-            runs.append((runs.pop()[0] if is_same_sound else start, end))
-        start = end
-    return runs
+def _floor_from(levels: Sequence[float], start: int) -> float:
+    """The noise at the end, unless that is so far over the rest that it may be a held sound."""
+    overall = _floor_and_peak(levels)[0]
+    if not (ranked := sorted(levels[start:])):
+        return overall
+    return min(ranked[len(ranked) // 4], overall + _FLOOR_DRIFT_DB)
+
+
+def _headroom(levels: Sequence[float], words: slice, start: int) -> float:
+    return _floor_and_peak(levels[words])[1] - _floor_from(levels, start)
+
+
+def _is_noise(levels: Sequence[float], words: slice, start: int, rise_db: float) -> bool:
+    """From `start` on, nothing as long as a syllable rises out of the floor."""
+    peak = _floor_and_peak(levels[words])[1]
+    limit = max(_floor_from(levels, start) + rise_db, peak - _QUIETEST_WORD_DB)
+    excess = [10 ** ((level - limit) / 10) for level in levels[start:]]
+    # The last stretches are shorter, so a word that has only just begun counts in full.
+    stretches = (excess[at : at + _SYLLABLE] for at in range(len(excess)))
+    return all(sum(stretch) <= len(stretch) for stretch in stretches)
