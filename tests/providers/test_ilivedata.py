@@ -116,7 +116,7 @@ async def test_epoch_times_and_a_beep_before_the_command():
         vendor.ear = lambda: ScriptedEar([Word("开灯", 840, 1300)])
         pcm = speak("哔") + silence(0.6) + speak("开灯") + silence(0.6)
         job = await run_job(vendor.config(finish_wait=0.1), pcm)
-    assert (job.heard.text, job.is_doubtful) == ("开灯", False)
+    assert (job.heard.text, job.is_doubtful) == ("开灯", True)
 
 
 @pytest.mark.parametrize(("fault", "text"), [("half_open", "开灯"), ("stalled", "打开灯")])

@@ -7,6 +7,9 @@ import pytest
 from tests.fakes import FAKES, Timing
 from tests.support import Client, ask, until
 from wyoming_cloudasr.providers.alibaba.dashscope import DashScope
+from wyoming_cloudasr.providers.alibaba.gateway import RunTask
+from wyoming_cloudasr.providers.alibaba.tingwu_task import TingwuTask
+from wyoming_cloudasr.providers.huawei.task import ShortAudioTask
 from wyoming_cloudasr.providers.sockets import driver, pool
 from wyoming_cloudasr.providers.sockets import provider as socket_provider
 
@@ -62,6 +65,30 @@ async def test_a_socket_that_closes_while_the_speaker_hesitates(tmp_path, monkey
         await client.stop()
         assert (await client.answer()).text == TEXT
         assert not server.recognizer.last.failures
+
+
+@pytest.mark.parametrize(
+    ("kind", "protocol", "limit", "options"),
+    [
+        ("dashscope", RunTask, 23, {}),
+        ("huawei", ShortAudioTask, 20, {}),
+        ("tingwu", TingwuTask, 10, {}),
+        ("tingwu", TingwuTask, 10, {"sample_rate": 8000}),
+    ],
+)
+async def test_a_gap_in_the_stream_is_padded_before_the_vendors_idle_limit(
+    tmp_path, monkeypatch, kind, protocol, limit, options
+):
+    assert protocol.keepalive_seconds < limit / 2
+    monkeypatch.setattr(protocol, "keepalive_seconds", 0.05)
+    async with served(tmp_path, kind, **options) as (vendor, server), Client(server.uri) as client:
+        await client.begin()
+        await client.send_audio(COMMAND, chunk=len(COMMAND))
+        await until(lambda: vendor.tasks and vendor.tasks[0].seconds > len(COMMAND) / 32000 + 0.3)
+        await client.send_audio(TWO, chunk=len(TWO))
+        await client.stop()
+        assert (await client.answer()).text == TEXT + TWO_TEXT
+    assert len(vendor.tasks) == 1
 
 
 @reusers

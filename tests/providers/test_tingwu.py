@@ -3,8 +3,7 @@ import asyncio
 import pytest
 
 from tests.fakes import Timing, silence, speak
-from tests.support import Client, ask, until
-from wyoming_cloudasr.providers.alibaba.tingwu_task import TingwuTask
+from tests.support import ask, until
 
 from .harness import (
     COMMAND,
@@ -123,23 +122,6 @@ async def test_a_resumed_meeting_gives_only_the_new_words():
         assert (second.heard.text, second.data_id) == (TWO_TEXT, first.data_id)
         assert "24 hours" in str(await failure_of(vendor.config(), data_id="unknown"))
     assert len(vendor.meetings) == 1
-
-
-@pytest.mark.parametrize("rate", [8000, 16000])
-async def test_a_pause_in_the_stream_does_not_reach_the_idle_limit(tmp_path, monkeypatch, rate):
-    assert TingwuTask.keepalive_seconds * 3 < 10
-    monkeypatch.setattr(TingwuTask, "keepalive_seconds", 0.05)
-    async with (
-        served(tmp_path, "tingwu", sample_rate=rate) as (vendor, server),
-        Client(server.uri) as client,
-    ):
-        await client.begin()
-        await client.send_audio(COMMAND)
-        await until(lambda: vendor.tasks and vendor.tasks[0].seconds > len(COMMAND) / 32000 + 0.3)
-        await client.send_audio(TWO, chunk=len(TWO))
-        await client.stop()
-        assert (await client.answer()).text == TEXT + TWO_TEXT
-    assert len(vendor.tasks) == 1
 
 
 @pytest.mark.parametrize("kind", ["tingwu", "gummy"])

@@ -30,11 +30,12 @@ def accept(job: Job, has_exact_times: bool, is_last_chance: bool) -> bool:
     partials = [t.open for t in (heard.spoken, heard.translated) if t.open and t.open.text]
     answered_ms = heard.end_ms
     if partials:
-        answered_ms = min(job.sent_when_heard_ms, max(_reach_ms(job, each) for each in partials))
+        answered_ms = min(job.sent_when_heard_ms, *(_reach_ms(job, each) for each in partials))
     elif heard.text and (answered_ms is None or not has_exact_times):
         answered_ms = job.sent_when_heard_ms
     if not job.audio.meter.has_clear_speech(answered_ms):
-        job.is_doubtful = bool(partials)
+        is_unproven = heard.end_ms is not None and job.audio.meter.has_clear_speech(heard.end_ms)
+        job.is_doubtful = bool(partials) or is_unproven
         return True
     # Sound went unanswered. After a closed sentence it may be a cough; otherwise it is a stall.
     job.is_doubtful = is_last_chance and job.request.is_command and heard.is_settled
