@@ -1,13 +1,13 @@
-"""Time and memory of command repair, on Linux: python benchmarks/repair.py"""
+"""Time and memory of command repair, on Linux: python -m benchmarks.repair"""
 
-import asyncio  # noqa: F401  The server has loaded it, and the modules that it brings, anyway.
 import itertools
 import os
 import statistics
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
+
+from .harness import hardware_line, resident_mb
 
 ROOMS = "客厅|主卧|次卧|书房|厨房|阳台|玄关|餐厅|Office |Hall "
 DEVICES = "筒灯|射灯|LED灯带|空调|窗帘|加湿器|插座|风扇|Lamp|Night Light"
@@ -27,11 +27,6 @@ LIMIT_MS = 5
 LIMIT_MB = {"no names": 6, "2,000 names": 25}
 
 
-def resident_mb():
-    pages = int(Path("/proc/self/statm").read_text().split()[1])
-    return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
-
-
 def milliseconds(function, *arguments, runs=200):
     times = []
     for _ in range(runs):
@@ -47,7 +42,8 @@ def report(label, value, unit, limit):
 
 
 def main():
-    before = resident_mb()
+    print(hardware_line())
+    before = resident_mb(os.getpid())
     from wyoming_cloudasr.text.repair import Repairer
 
     passed, repairers = [], []
@@ -56,16 +52,16 @@ def main():
             start = time.perf_counter()
             repairers.append(thread.submit(Repairer, names).result())
             built = f"{label}, built in {time.perf_counter() - start:.2f} s"
-            passed.append(report(built, resident_mb() - before, "MB", limit))
+            passed.append(report(built, resident_mb(os.getpid()) - before, "MB", limit))
     empty, full = repairers
     for label, utterance in UTTERANCES.items():
         passed.append(report(label, milliseconds(full.repair, *utterance), "ms", LIMIT_MS))
 
     request = (*UTTERANCES["homophones and fillers"], NAMES)
-    first = milliseconds(empty.repair, *request, runs=1)
+    first = milliseconds(empty.repair, "", None, NAMES, runs=1)
     again = milliseconds(empty.repair, *request)
-    passed.append(report("2,000 names in the request, seen before", again, "ms", LIMIT_MS))
-    print(f"{'2,000 names in the request, new':48}{first:7.2f} ms")
+    passed.append(report("2,000 names in the request, indexed", again, "ms", LIMIT_MS))
+    print(f"{'indexing them while the person speaks':48}{first:7.2f} ms")
     return 0 if all(passed) else 1
 
 

@@ -12,24 +12,22 @@ from .judge import Home, intents, score
 
 CASES = Path(__file__).parent / "cases"
 SHARED = Path(__file__).parents[4] / "shared" / "commands" / "cases.toml"
+KNOWN_MISSES = {
+    # Home Assistant has no sentence with this verb.
+    "more_homes": ["Hey, dim the book shelf lights to fifty percent."],
+    # A heard numeral is never rewritten as another word, and a stutter is not dropped.
+    "odd_homes": ["请打开八台灯。", "打开打开客厅的灯。", "打开五叶风扇。"],
+    # 西墙灯 makes sense as it stands: the lamp on the west wall.
+    "last_homes": ["嗯，把西墙灯调到黄色。", "把九窖的灯关了吧。", "Turn on the, the heater."],
+}
 
 
-@pytest.mark.parametrize("name", ["mandarin", "traditional", "english"])
-def test_every_case_is_repaired_or_left_alone(name):
-    result = score([CASES / f"{name}.toml"])
-    assert result.counts["repaired"]
-    assert result.failures == []
-
-
-def test_held_out_cases_fail_only_where_the_label_needs_other_words():
-    result = score([CASES / "held_out.toml"])
+@pytest.mark.parametrize("path", sorted(CASES.glob("*.toml")), ids=lambda path: path.stem)
+def test_no_case_is_harmed_and_only_known_ones_are_missed(path):
+    result = score([path])
     assert result.repaired_share >= 0.9
-    assert [repaired for _, _, repaired, _ in result.failures] == [
-        # With or without its comma, Home Assistant reads 所有的 as the name of a timer.
-        "取消所有的计时器。",
-        # Home Assistant has no sentence with this verb.
-        "dim the Bookshelf Lights to fifty percent.",
-    ]
+    expected = [("missed", heard) for heard in KNOWN_MISSES.get(path.stem, [])]
+    assert [failure[:2] for failure in result.failures] == expected, result.failures
 
 
 @pytest.mark.skipif(not SHARED.exists(), reason="optional cases are not there")

@@ -2,10 +2,12 @@
 
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from wyoming_cloudasr.text.repair import Repairer
+from wyoming_cloudasr.text.repair.names import NameIndex
 
 NAMES = ["筒灯", "吊灯", "客厅", "Ｘ１灯", "26℃模式", "Desk Lamp", "TV", "", " ", "!!"]
 
@@ -57,6 +59,14 @@ def test_a_requests_name_can_tie_with_the_homes():
     repairer = Repairer(["夜灯"])
     assert repairer.repair("打开业灯", "zh-CN", ["叶灯"]) == "打开业灯"
     assert repairer.repair("打开业灯", "zh-CN") == "打开夜灯"
+
+
+def test_an_empty_text_indexes_a_requests_names_ahead_of_time(monkeypatch):
+    repairer, names = Repairer([]), ["走廊壁灯"]
+    with ThreadPoolExecutor(1) as thread:
+        assert thread.submit(repairer.repair, "", None, names).result() == ""
+    monkeypatch.setattr(NameIndex, "__init__", lambda *_: pytest.fail("indexed again"))
+    assert repairer.repair("打开走郎壁灯", "zh-CN", names) == "打开走廊壁灯"
 
 
 def test_nothing_heavy_is_imported_and_nothing_is_loaded_during_a_repair():

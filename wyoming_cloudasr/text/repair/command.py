@@ -8,7 +8,7 @@ from typing import NamedTuple
 from .names import Match, span_of
 from .script import Scripts
 from .units import Unit, fold, split_units
-from .vocabulary import FREE_TEXT, MEASURES, NEGATIONS, Role
+from .vocabulary import FREE_TEXT, MEASURES, NAME_STARTERS, NEGATIONS, Role
 
 FILLER = (
     Role.OPENER | Role.REQUEST | Role.CLOSER | Role.HESITATION | Role.POINTER | Role.INTERJECTION
@@ -169,6 +169,11 @@ def _next_phase(
     phase: _Phase, step: _Step, steps: Sequence[Sequence[_Step]], folded: str
 ) -> _Phase | None:
     """Fillers count only in their places: the 吧 of 打开吧台灯 is none."""
+    following = steps[step.stop] if step.stop < len(steps) else ()
+    before_name = any(it.token.role is Role.NAME for it in following)
+    before_pause = bool(_PAUSE.match(folded, step.token.end))
+    if step.token.key in NAME_STARTERS and before_name and not before_pause:
+        return None
     match step.token.role:
         case Role.HESITATION:
             return phase
@@ -177,9 +182,8 @@ def _next_phase(
         case Role.CLOSER:
             return None if phase is _Phase.OPENING else _Phase.CLOSING
         case Role.INTERJECTION:
-            is_inside = phase is _Phase.COMMAND and not _PAUSE.match(folded, step.token.end)
-            return _Phase.CLOSING if is_inside else phase
+            return _Phase.CLOSING if phase is _Phase.COMMAND and not before_pause else phase
         case Role.POINTER:
-            following = steps[step.stop] if step.stop < len(steps) else ()
-            return phase if any(it.token.role is Role.NAME for it in following) else None
+            stands_alone = before_pause and _PAUSE.match(folded[: step.token.start].rstrip()[-1:])
+            return phase if before_name or stands_alone else None
     return None if phase is _Phase.CLOSING else _Phase.COMMAND

@@ -20,7 +20,8 @@ _LETTER_NAMES = {
     "z": "zee",
 }  # fmt: skip
 _OTHER_SPELLINGS = _LETTER_NAMES | {name: letter for letter, name in _LETTER_NAMES.items()}
-_NUMERALS = {f"{{{value}}}": spell_numbers(str(value)) for value in range(11)}
+# Not 四 and 十, which only an accent separates: 是号灯 may be either.
+_NUMERALS = {f"{{{value}}}": spell_numbers(str(value)) for value in range(10) if value != 4}
 _INNER_DASH = re.compile(r"(?<=\w)-(?=\d)")
 
 
@@ -101,7 +102,7 @@ class NameIndex:
         }
         for piece in sorted(alike - {heard}):
             distance = self._sounds.distance(heard, _NUMERALS.get(piece, piece))
-            # An accent alone separates 四 from 十, so a numeral must sound exactly right.
+            # A numeral must sound exactly right: 尚楼 is not 三楼.
             if distance == 0 or piece not in _NUMERALS:
                 choices.append((piece, distance))
         return choices

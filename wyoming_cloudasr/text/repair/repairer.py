@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from . import vocabulary
-from .caution import is_about_something, names_are_plausible, without_fillers
+from .caution import is_command, without_fillers
 from .command import Grammar
 from .names import NameIndex, span_of
 from .script import Script, Scripts
@@ -63,6 +63,7 @@ class Repairer:
         """`text` as Home Assistant would match it, or with its words unchanged if in doubt.
 
         With no `language`, the text shows whether it is Chinese, and its script is kept.
+        An empty `text` indexes `extra_names` ahead of time, from any thread.
         """
         tag = language.lower().split("-") if language else []
         if tag and tag[0] not in ("zh", "cmn", "yue", "en"):
@@ -80,8 +81,8 @@ class Repairer:
             matches = [match for index in indexes for match in index.find(units, by_sound=True)]
             grammar = self._tables.chinese if chinese else self._tables.english
             tokens = grammar.read(text, units, matches)
-            if tokens and is_about_something(tokens) and names_are_plausible(tokens, units):
-                kept = without_fillers(tokens, text)
+            if tokens and is_command(tokens, units, text):
+                kept = without_fillers(tokens)
                 # Command words convert safely, even 后 and 里, which both scripts have.
                 is_free = any(token.role is vocabulary.Role.FREE_TEXT for token in tokens)
                 converted = self._convert(text, script, always=not is_free)

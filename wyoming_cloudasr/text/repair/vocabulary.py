@@ -30,7 +30,7 @@ class Role(Flag):
     HESITATION = auto()
     """A filler anywhere."""
     POINTER = auto()
-    """A filler before a name."""
+    """A filler before a name, or between two pauses."""
     INTERJECTION = auto()
     """A filler before a pause."""
 
@@ -42,10 +42,18 @@ class Role(Flag):
 NEGATIONS = frozenset("不别没勿莫未非无否甭唔咪冇")
 # In a name said without a verb, these may be the verb.
 VERB_CHARACTERS = frozenset("开关闭启停锁闩")
+# Opening the wrong one of these costs more than a wrong light.
+GUARDED_THINGS = tuple("门門锁鎖闸閘阀閥")
 # A number before one of these is an amount, and not the end of a name.
 MEASURES = frozenset([*"分秒度%个点趴", "percent", "degrees", "seconds", "minutes", "hours"])
 # After these a lone 下 is short for 一下.
 SWITCHING_VERBS = frozenset(["开", "关", "打 开", "关 闭", "关 掉", "开 启", "暂 停"])
+# Fillers that may begin the name of something else: 快门 is not the 门, nor a well pump the pump.
+NAME_STARTERS = frozenset([*"恩额快好喂来", "well", "hi", "er", "hm", "mm", "ah"])
+# With one of these, a question mark is politeness. The text is searched without its spaces.
+POLITENESS = "请(?!问)|麻烦|唔该|[帮给替]我|帮忙|好不好|行不行|(?:好|行|可以)[吗么]|please|you"
+# These look like hesitations, and mean no.
+REFUSALS = r"\b(?:uh|mm|hmm?)[- ](?:uh|mm)\b"
 
 CHINESE = {
     Role.ACTION: """
@@ -82,7 +90,7 @@ CHINESE = {
         音乐 节目 购物清单 媒体播放器 媒体 清单 列表 车房门 院子门 房间门 落地窗 百叶窗户 遮雨棚
         遮阳蓬 雨蓬 总开关 地面 客厅 餐厅 卧室 主卧 次卧 客卧 客房 书房 厨房 厢房 阳台 露台 吧台
         浴室 厕所 卫生间 主卫 次卫 客卫 玄关 走廊 过道 楼梯 车库 仓库 花园 院子 阁楼 茶室 教室
-        地下室 儿童房 老人房 衣帽间
+        地下室 儿童房 老人房 衣帽间 车门 车窗 车灯 车锁
     """,
     Role.GLUE: """
         把 将 让 给 叫 用 去 帮 的 嘅 个 了 着 为 到 成 至 在 喺 从 往 里 里面 上 中 和 都 全 再 先
@@ -100,7 +108,7 @@ CHINESE = {
     Role.OPENER: """
         请 请你 请您 麻烦 麻烦你 麻烦您 劳驾 拜托 你 帮忙 替我 为我 我想 我要 我想要 那 那就 那么
         然后 就是 好 好的 对了 你好 喂 嘿 嗨 快 快点 赶紧 赶快 马上 顺便 唔该 唔该你 那个 这个 那啥
-        ok 好了 我需要 我说 不好意思 立刻 立即
+        ok 好了 我需要 我说 不好意思 立刻 立即 来
     """,
     Role.REQUEST: """
         能不能 可不可以 能否 可否 可唔可以 你能 你可以 您能 您可以 能帮我 可以帮我 能帮忙 可以帮忙
@@ -155,7 +163,9 @@ ENGLISH = {
 # Commands with a part that may be any words: an item for a list, or something to play.
 FREE_TEXT = (
     r"[把将](.+?)(?:添加到|加到|加入(?!购物清单)|放到|放进|从)"
-    r"|(?:添加|在.+?播放?+|在.+?里加)(.+)"
+    r"|(?:添加|清单加入?+|在.+?(?:播放?+|里加|加入)|(?:删除|移除|完成|划掉|勾选).+?[里中上]的)(.+)"
+    r"|(?<![续复止停])播放(?!器|[上下]一)(.+)"
     r"|(?<!the )(?<!my )(?<!on )(?<!off )\b(?:add|put|remove|delete|play) "
     r"(.+?) (?:to|on|from|in) (?!please)"
+    r"|^(?:\w+, )?play (?!(?:the )?(?:next|previous))(.+)"
 )
