@@ -2,6 +2,7 @@
 
 import asyncio
 import importlib
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -29,6 +30,8 @@ class Reply:
 async def call(
     endpoint: Endpoint, method: str, path: str, headers: Mapping[str, str], body: bytes = b""
 ) -> Reply:
+    # Its command line would load click, rich and pygments where they are installed.
+    sys.modules.setdefault("httpx._main", None)  # type: ignore[arg-type]
     await asyncio.to_thread(importlib.import_module, "httpx")
     import httpx
     from socksio import SOCKSError  # httpx lets it through unwrapped.
