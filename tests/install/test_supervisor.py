@@ -1,8 +1,10 @@
 """The server as an add-on, against a fake Supervisor."""
 
 import base64
+import contextlib
 import hashlib
 import json
+import secrets
 import socket
 import ssl
 import tempfile
@@ -18,8 +20,11 @@ from .repository import MANIFEST
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+    """Below the range that the kernel hands out, so that no other test's socket takes it."""
+    while True:
+        port = 20000 + secrets.randbelow(10000)
+        with contextlib.suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
 
 
 def add_on(folder, env):
