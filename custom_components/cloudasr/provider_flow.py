@@ -14,8 +14,10 @@ from homeassistant.config_entries import (
 )
 from homeassistant.const import CONF_NAME, CONF_TYPE
 from homeassistant.helpers import selector
+from homeassistant.helpers.translation import async_get_translations
 
 from .client import ChannelError, RequestError
+from .const import DOMAIN
 from .coordinator import CloudAsrEntry, Coordinator
 from .forms import form_fields, form_values
 from .protocol import Option, ProviderType
@@ -58,6 +60,7 @@ async def try_provider(entry: CloudAsrEntry, table: Mapping[str, Any]) -> Proble
 
 class ProviderFlow(ConfigSubentryFlow):
     _declared: ProviderType
+    _title: str
     _table: dict[str, Any]
     """What was saved or last entered, so that a secret need not be typed twice."""
 
@@ -66,8 +69,8 @@ class ProviderFlow(ConfigSubentryFlow):
             return self.async_abort(reason="not_connected")
         types = coordinator.provider_types
         if user_input is not None:
-            self._declared, self._table = types[user_input[CONF_TYPE]], {}
-            return self._show_form()
+            self._table = {}
+            return await self._begin(types[user_input[CONF_TYPE]])
         choice = selector.SelectSelector(
             {
                 "options": [
@@ -92,8 +95,7 @@ class ProviderFlow(ConfigSubentryFlow):
         self._table = dict(self._get_reconfigure_subentry().data)
         if (declared := coordinator.provider_types.get(self._table[CONF_TYPE])) is None:
             return self.async_abort(reason="unknown_type")
-        self._declared = declared
-        return self._show_form()
+        return await self._begin(declared)
 
     async def async_step_cloud(self, user_input: dict[str, Any] | None) -> SubentryFlowResult:
         """The form of a provider with a page where its key comes from."""
@@ -102,6 +104,14 @@ class ProviderFlow(ConfigSubentryFlow):
     async def async_step_local(self, user_input: dict[str, Any] | None) -> SubentryFlowResult:
         """The form of any other provider."""
         return await self._submit(user_input)
+
+    async def _begin(self, declared: ProviderType) -> SubentryFlowResult:
+        strings = await async_get_translations(
+            self.hass, self.hass.config.language, "selector", [DOMAIN]
+        )
+        key = f"component.{DOMAIN}.selector.provider_type.options.{declared['type']}"
+        self._declared, self._title = declared, strings.get(key, declared["title"])
+        return self._show_form()
 
     @property
     def _options(self) -> list[Option]:
@@ -125,7 +135,7 @@ class ProviderFlow(ConfigSubentryFlow):
             data_schema=probatio.Schema(fields),
             errors={"base": problem.key} if problem else None,
             description_placeholders={
-                "title": self._declared["title"],
+                "title": self._title,
                 "key_url": self._declared["key_url"] or "",
                 "detail": problem.detail if problem else "",
             },
@@ -147,13 +157,16 @@ class ProviderFlow(ConfigSubentryFlow):
         if problem := await try_provider(entry, table):
             return self._show_form(problem)
         if self.source == SOURCE_RECONFIGURE:
-            return self.async_update_and_abort(entry, self._get_reconfigure_subentry(), data=table)
+            subentry = self._get_reconfigure_subentry()
+            return self.async_update_and_abort(
+                entry, subentry, data=table, reason="reconfigure_successful"
+            )
         name = table[CONF_NAME]
         if any(subentry.unique_id == name for subentry in entry.subentries.values()):
             return self._show_form(Problem("name_taken", field=CONF_NAME))
         is_plain = name == self._declared["type"]
         return self.async_create_entry(
-            title=self._declared["title"] if is_plain else name, data=table, unique_id=name
+            title=self._title if is_plain else name, data=table, unique_id=name
         )
 
     def _name(self) -> str:

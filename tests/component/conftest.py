@@ -1,11 +1,15 @@
+import asyncio
+from functools import partial
+
 import pytest
 from homeassistant.setup import async_setup_component
+from homeassistant.util.async_ import get_scheduled_timer_handles
 
 # Imported before the plugin puts its own custom_components folder on the path.
 from custom_components.cloudasr import coordinator
 from tests.fakes import FakeDashScope
 
-from .server import Server
+from .server import Server, eventually
 from .steps import add_provider, pair
 
 
@@ -14,6 +18,14 @@ def quick_timers(monkeypatch):
     monkeypatch.setattr(coordinator, "FIRST_RETRY", 0.1)
     monkeypatch.setattr(coordinator, "LONGEST_RETRY", 0.4)
     monkeypatch.setattr(coordinator, "NAMES_DEBOUNCE", 0.2)
+
+
+@pytest.fixture(autouse=True)
+async def fakes_hang_up():
+    """A fake vendor closes a socket after a pause, which the plugin would take for a leak."""
+    yield
+    timers = partial(get_scheduled_timer_handles, asyncio.get_running_loop())
+    await eventually(lambda: not any("Transport.close" in repr(timer) for timer in timers()))
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ from ipaddress import ip_address
 
 from homeassistant.components import stt
 from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers.selector import TextSelector
 from homeassistant.helpers.service_info.zeroconf import ZeroconfServiceInfo
 
 from custom_components.cloudasr.client import probe
@@ -84,6 +85,9 @@ async def provider_form(hass, entry, kind):
 
 async def submit_provider(hass, form, **changes):
     changes.pop("type", None)
+    for key, (_, field) in fields(form).items():
+        if isinstance(field, TextSelector) and isinstance(changes.get(key), int):
+            changes[key] = str(changes[key])
     values = filled_in(form, **changes)
     result = await hass.config_entries.subentries.async_configure(form["flow_id"], values)
     await hass.async_block_till_done()

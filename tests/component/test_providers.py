@@ -61,10 +61,13 @@ async def test_each_type_of_provider_can_be_added(hass, server, entry, caplog):
                 assert provider.data[option["key"]] not in caplog.text + server.log.read_text()
 
 
-@pytest.mark.parametrize("error", ["key", "balance", "network", "throttled", "invalid_config"])
+@pytest.mark.parametrize(
+    "error", ["key", "region", "balance", "network", "throttled", "invalid_config"]
+)
 async def test_the_form_says_what_is_wrong_and_saves_nothing(hass, server, entry, vendor, error):
     table = {
         "key": vendor.bad_config(),
+        "region": vendor.config(model="not-offered-here"),
         "network": vendor.config(endpoint=f"ws://127.0.0.1:{free_port()}"),
         "invalid_config": vendor.config(monthly_calls=1.5),
     }.get(error, vendor.config())

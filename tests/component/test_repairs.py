@@ -92,6 +92,18 @@ async def test_a_vendors_words_stay_text(hass, server, provider, vendor):
     assert not {"`", "\n"} & set(detail[1:-1])
 
 
+async def test_a_state_that_cannot_be_stored_is_in_force(hass, server, entry, vendor):
+    stored = server.data_dir / "home-assistant.json"
+    stored.unlink()
+    stored.mkdir()
+
+    await add_provider(hass, entry, vendor.config())
+
+    assert list(repairs(hass)) == ["not_stored"]
+    assert await server.hear("开灯") == "开灯"
+    stored.rmdir()
+
+
 async def test_a_refused_state_is_reported_until_mended(hass, entry, provider):
     table = dict(provider.data)
     hass.config_entries.async_update_subentry(entry, provider, data=table | {"from_the_future": 1})

@@ -36,8 +36,8 @@ async def test_the_sample_is_what_is_stored_today(hass, entry, provider, vendor)
     await call(hass, "turn_on", "switch.cloud_asr_early_answer")
 
     sample, stored = sample_for(vendor), entry.as_dict()
-    for subentry in stored["subentries"]:
-        del subentry["subentry_id"]
+    for subentry in (*stored["subentries"], *sample["subentries"]):
+        subentry.update(subentry_id=None, title=None)
     for key in ("version", "minor_version", "options", "subentries"):
         assert stored[key] == sample[key]
     assert {key: type(value) for key, value in stored["data"].items()} == {
