@@ -227,3 +227,17 @@ async def test_a_bug_in_the_repair_gives_the_text_as_heard(tmp_path, monkeypatch
     async with alone(tmp_path, text="repair") as server:
         assert await who_answers(server) == "main"
     assert "KeyError" in caplog.text
+
+
+async def test_a_last_partial_from_a_vendor_that_usually_closes_is_checked(tmp_path):
+    async with (
+        FakeILiveData() as vendor,
+        embedded(tmp_path, vendor.config(), **PATIENT) as server,
+    ):
+        await who_answers(server)
+        vendor.inject("stalled", "audio")
+        assert (await ask(server, speak("开灯") + silence(0.1))).text == "开灯"
+        vendor.quirks.add("no_final_after_voice_end")
+        for calls in (5, 6):  # Once it is a habit, the check would only double the bill.
+            await who_answers(server)
+            assert vendor.task_count == calls

@@ -30,6 +30,7 @@ class Attempt:
         self.started_at = time.monotonic() + delay
         self.error: ProviderError | None = None
         self._on_change = on_change
+        self._is_cancelled = False
         self._counted_seconds = 0.0
         slot.calls_starting += 1
         self.task = tasks.create_task(self._run(delay))
@@ -38,7 +39,12 @@ class Attempt:
 
     @property
     def is_running(self) -> bool:
-        return not (self.error or self.job.is_done or self.task.cancelling())
+        return not (self.error or self.job.is_done or self._is_cancelled)
+
+    def cancel(self) -> None:
+        # `task.cancelling()` cannot stand in: a provider's own timeouts raise it for a moment too.
+        self._is_cancelled = True
+        self.task.cancel()
 
     def count_usage(self) -> None:
         """By what was sent, or by the vendor's own figure where that is higher."""

@@ -76,7 +76,7 @@ class Race:
         for attempt in self._running():
             self._give_up_on(attempt)
         if doubtful := [attempt for attempt in self.attempts if attempt.job.is_done]:
-            return doubtful[0]
+            return max(doubtful, key=lambda attempt: len(attempt.job.heard.text))
         if not self._failures:
             raise capped_error(self._slots)
         raise RecognitionError.of(self.failures)
@@ -88,8 +88,9 @@ class Race:
             if attempt.error or attempt.job.is_doubtful or self._is_stalled(attempt, now):
                 self._give_up_on(attempt)
             elif attempt not in self._trials:
-                attempt.task.cancel()
+                attempt.cancel()
         winner.slot.health.succeed()
+        winner.slot.was_sure = not winner.job.is_doubtful
         self._trials = {trial for trial in self._trials if trial.slot is not winner.slot}
 
     def judge_trials(self, now: float) -> bool:
@@ -111,7 +112,7 @@ class Race:
 
     def cancel(self) -> None:
         for attempt in self.attempts:
-            attempt.task.cancel()
+            attempt.cancel()
 
     def _running(self) -> list[Attempt]:
         return [attempt for attempt in self.attempts if attempt.is_running]
@@ -132,6 +133,8 @@ class Race:
         for attempt in sorted(self.attempts, key=lambda a: a.slot in self._failed_before):
             if attempt.error:
                 is_worthwhile = attempt.error.is_retryable
+            elif attempt.job.is_doubtful:
+                is_worthwhile = attempt.slot.was_sure
             else:
                 is_worthwhile = running == [attempt] and not attempt.slot.provider.is_local
             if is_worthwhile and attempt.slot.has_room:
@@ -149,11 +152,11 @@ class Race:
         for attempt in self._running():
             twin = ready.get(attempt.slot)
             if twin and not attempt.job.ready_at and (twin.job.ready_at or 0) > attempt.started_at:
-                attempt.task.cancel()
+                attempt.cancel()
 
     def _give_up_on(self, attempt: Attempt) -> None:
         self._blame(attempt, attempt.error or StalledError())
-        attempt.task.cancel()
+        attempt.cancel()
 
     def _blame(self, attempt: Attempt, error: ProviderError) -> None:
         if attempt not in self._failures:
