@@ -1,0 +1,213 @@
+"""What the fuzzer feeds. A target may refuse its input with a CloudAsrError, and nothing else."""
+
+import asyncio
+import contextlib
+import copy
+import io
+import json
+import tempfile
+from pathlib import Path
+from types import SimpleNamespace
+from unittest import mock
+
+from wyoming.event import Event, write_event
+
+from tests.fakes import FAKES, silence, speak
+from tests.fakes.upstream import WyomingSession
+from tests.fakes.web import WebSession
+from tests.support import ask, embedded
+from wyoming_cloudasr import wire
+from wyoming_cloudasr.audio.buffer import AudioBuffer
+from wyoming_cloudasr.config.layers import load_file, parse_state
+from wyoming_cloudasr.config.providers import parse_provider
+from wyoming_cloudasr.control import requests
+from wyoming_cloudasr.errors import CloudAsrError
+from wyoming_cloudasr.providers import registry
+from wyoming_cloudasr.providers.job import Job, Request
+from wyoming_cloudasr.providers.message import Message
+from wyoming_cloudasr.server.conversation import Conversation
+
+SPEECH = speak("开灯") + silence(0.8) + speak("好")
+_FORMAT = {"rate": 16000, "width": 2, "channels": 1}
+_TRANSLATORS = ("gummy", "tingwu", "ilivedata")
+
+
+def _lines(*messages):
+    return "\n".join(json.dumps(message, ensure_ascii=False) for message in messages).encode()
+
+
+def _encode(*events):
+    encoded = io.BytesIO()
+    for event in events:
+        write_event(event, encoded)
+    return encoded.getvalue()
+
+
+async def _table(kind):
+    async with FAKES[kind]() as vendor:
+        return vendor.config()
+
+
+class Reader:
+    """A Wyoming client's bytes: the decoder, the conversation and the audio conversion."""
+
+    async def seeds(self):
+        events = [
+            ("describe", {wire.VIA_KEY: ["a"]}),
+            ("ping", {"text": "hi"}),
+            ("select-program", {"name": "a"}),
+            ("transcribe", {"language": "zh-CN", "name": "a", "transcript_names": ["灯"]}),
+            ("audio-start", _FORMAT),
+        ]
+        inline = _lines(*({"type": kind, "data": data} for kind, data in events))
+        return [
+            b'%s\n%s\n%s\n{"type": "audio-stop"}\n'
+            % (inline, _lines({"type": "audio-chunk", "data": data, "payload_length": 44}), pcm)
+            for data in (_FORMAT, {"rate": 44100, "width": 3, "channels": 2})
+            for pcm in (b"ab" * 22, b"RIFF\0\0\0\0WAVEfmt \x10\0\0\0" + bytes(16) + b"data\0\0\0\0")
+        ] + [_encode(*(Event(*event) for event in events), Event("audio-chunk", _FORMAT, b"ab"))]
+
+    async def feed(self, data):
+        def feed(pcm):
+            assert len(pcm) % 2 == 0
+
+        def begin(*_):
+            def stop():
+                conversation.utterance = None
+
+            return SimpleNamespace(
+                has_audio=False, is_stopped=False, feed=feed, stop=stop, abandon=stop
+            )
+
+        recognizer = SimpleNamespace(slots=[], languages=[], begin=begin)
+        conversation = Conversation(recognizer, "cloudasr", _encode, lambda _: None)
+        decoder, cut = wire.EventDecoder(), sum(data) % (len(data) + 1)
+        for piece in (data[:cut], data[cut:]):
+            for event in decoder.feed(piece):
+                conversation.handle(event)
+
+
+class Control:
+    """A control request, as far as building its providers. None of them is dialled."""
+
+    async def seeds(self):
+        self._base = load_file(None, registry.DECLARATIONS)
+        tables = [await _table(kind) for kind in FAKES]
+        for table in tables[:]:
+            options = registry.DECLARATIONS[table["type"]].all_options
+            tables.append({option.key: option.default for option in options} | table)
+        settings = {"language": "zh-CN", "early_answer": True, "early_answer_wait": 1}
+        state = {"providers": tables[:1], "order": ["a"], "names": ["灯"], "settings": settings}
+        return [
+            _lines({"type": "apply", "id": 1, "state": state}),
+            *(_lines({"type": "test", "id": 2, "provider": table}) for table in tables),
+        ]
+
+    async def feed(self, data):
+        json.dumps(await requests.answer(data, self, self), allow_nan=False)
+
+    async def apply(self, state, _):
+        for config in parse_state(state, registry.DECLARATIONS).over(self._base).providers:
+            await self.test(config)
+
+    async def test(self, config):
+        provider = registry.create(config)
+        json.dumps([list(provider.codes), provider.notices], ensure_ascii=False).encode()
+
+
+class Vendor:
+    """A vendor's messages, one a line: through its protocol and into the transcript."""
+
+    def __init__(self, kind):
+        self._kind = kind
+
+    async def seeds(self):
+        """What the fake says in a good task, a translated one and a failed one."""
+        self._audio = AudioBuffer()
+        self._audio.append(SPEECH)
+        self._audio.close()
+        variants = [{}, {"translate_to": "en"}][: 1 + (self._kind in _TRANSLATORS)]
+        table = await _table(self._kind)
+        self._providers = [
+            registry.create(parse_provider(table | options, registry.DECLARATIONS, "config_file"))
+            for options in variants
+        ]
+        return [await self._record(o, fails) for o in variants for fails in (False, True)]
+
+    async def _record(self, options, fails):
+        session_type = WyomingSession if self._kind == "wyoming" else WebSession
+        said, write = [], session_type.write
+
+        async def overhear(session, item):
+            if isinstance(item, Event):
+                said.append({"type": item.type, "data": item.data})
+            else:
+                said.append(message := copy.deepcopy(item))
+                message.get("header", {}).pop("task_id", None)  # Or no other task would take it.
+            await write(session, item)
+
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            mock.patch.object(session_type, "write", overhear),
+        ):
+            async with FAKES[self._kind]() as vendor:
+                vendor.inject("billing", "finish", times=int(fails))
+                async with embedded(
+                    Path(folder), vendor.config(**options), text="verbatim"
+                ) as server:
+                    await ask(server, SPEECH)
+        return _lines(*said)
+
+    def _job(self, provider):
+        request = Request("zh-CN", data_id="meeting")
+        return Job(request, self._audio, provider.translate_to, lambda: None, lambda: None)
+
+    async def feed(self, data):
+        for provider in self._providers:
+            job = self._job(provider)
+            job.count_sent(len(SPEECH))
+            protocol = await provider.protocol(job)
+            str(provider.refusal(400, Message.of_body(data.rpartition(b"\n")[2]))).encode()
+            str(protocol.close_error(data[-120:].decode(errors="replace"))).encode()
+            with refusals():
+                for line in data.split(b"\n"):
+                    for event in protocol.receive(Message.parse(line)):
+                        job.report(event)
+                        job.covers_speech(200)
+                        job.heard.text.encode()
+
+
+class Upstream(Vendor):
+    """Another Wyoming server's bytes, as its description and as its answer."""
+
+    async def feed(self, data):
+        async def connect(*_):
+            reader = asyncio.StreamReader()
+            reader.feed_data(data + b"\n")
+            reader.feed_eof()
+            return reader, writer
+
+        def ignore(*_):
+            return None
+
+        writer = SimpleNamespace(write=ignore, writelines=ignore, drain=lambda: asyncio.sleep(0))
+        writer.transport = SimpleNamespace(abort=ignore)
+        provider = registry.create(self._providers[0].config)
+        with mock.patch("asyncio.open_connection", connect):
+            await provider.transcribe(job := self._job(provider))
+        job.heard.text.encode()
+
+
+@contextlib.contextmanager
+def refusals():
+    try:
+        yield
+    except CloudAsrError as error:
+        str(error).encode()  # It goes to a log and to the client.
+
+
+TARGETS = {
+    "reader": Reader(),
+    "control": Control(),
+    **{kind: (Upstream if kind == "wyoming" else Vendor)(kind) for kind in FAKES},
+}
