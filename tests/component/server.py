@@ -17,6 +17,12 @@ from tests.fakes import silence, speak
 
 ROOT = Path(__file__).parents[2]
 COMMAND = ROOT / ".venv/bin/wyoming-cloudasr"
+# The server as it is without its `offline` extra, where it starts with no provider at all.
+WITHOUT_ENGINE = [
+    ROOT / ".venv/bin/python",
+    "-c",
+    "import sys; sys.modules['sherpa_onnx'] = None; from wyoming_cloudasr.cli import main; main()",
+]
 LOOPBACK = "127.0.0.1"
 # Below the ports that the kernel hands out, and apart for each pytest worker.
 _FIRST_PORT = 21000 + 2000 * int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
@@ -89,12 +95,13 @@ class Server:
         tables = [line for table in providers for line in ("[[providers]]", *lines(table))]
         self._config.write_text("\n".join([*lines(settings), *tables]))
 
-    async def start(self):
+    async def start(self, with_engine=False):
+        command = [COMMAND] if with_engine else WITHOUT_ENGINE
         arguments = ["serve", "--uri", f"tcp://{self.host}:{self.port}", "--config", self._config]
         arguments += ["--data-dir", self.data_dir, *([] if self._zeroconf else ["--no-zeroconf"])]
         with self.log.open("a") as log:
             self.process = subprocess.Popen(
-                [COMMAND, *arguments], env=self._env, stdout=log, stderr=log
+                [*command, *arguments], env=self._env, stdout=log, stderr=log
             )
         await eventually(self._is_up)
 

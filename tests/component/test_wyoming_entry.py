@@ -50,15 +50,29 @@ async def test_one_entity_and_no_card_in_any_order(hass, server, core_card, ours
 
 async def test_the_entity_gains_and_loses_a_providers_languages(hass, entry, vendor):
     assert hass.states.get("stt.cloudasr").state != "unavailable"
-    assert "zh-CN" not in stt_languages(hass)
+    assert stt_languages(hass) == []
 
     provider = await add_provider(hass, entry, vendor.config())
     assert "zh-CN" in stt_languages(hass)
 
     hass.config_entries.async_remove_subentry(entry, provider.subentry_id)
     await hass.async_block_till_done()
-    assert "zh-CN" not in stt_languages(hass)
+    assert stt_languages(hass) == []
     assert hass.states.get("stt.cloudasr").state != "unavailable"
+
+
+async def test_the_embedded_engine_gives_way_to_a_provider(hass, idle_server, vendor):
+    await idle_server.start(with_engine=True)
+    form = await start_flow(hass, "zeroconf", await announcement(hass, idle_server))
+    paired = await submit(hass, form, pairing_code=await idle_server.pairing_code())
+    assert "next_flow" in paired
+    assert "en-US" in stt_languages(hass)
+    assert hass.states.get("sensor.offline_status").state == "ok"
+
+    await add_provider(hass, paired["result"], vendor.config())
+
+    assert "zh-CN" in stt_languages(hass)
+    assert hass.states.get("sensor.offline_status") is None
 
 
 async def test_the_same_languages_cause_no_reload(hass, server, entry, provider, vendor):
