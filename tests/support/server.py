@@ -17,6 +17,8 @@ from wyoming_cloudasr.server.access import Access
 from wyoming_cloudasr.server.address import Address
 from wyoming_cloudasr.server.listener import Listener
 
+from .ports import free_port
+
 COMMAND = (sys.executable, "-m", "wyoming_cloudasr")
 _GUARD = str(Path(__file__).parents[1] / "guard")
 
@@ -93,11 +95,10 @@ class Server:
 
 
 @contextlib.asynccontextmanager
-async def serving(
-    folder, *providers, flags=(), uri="tcp://127.0.0.1:0", env=None, prefix=(), **settings
-):
+async def serving(folder, *providers, flags=(), uri=None, env=None, prefix=(), **settings):
     """`wyoming-cloudasr serve` with its config and data in `folder`. It must log no traceback."""
     config, data_dir = write_config(folder, *providers, **settings), folder / "data"
+    uri = uri or f"tcp://127.0.0.1:{free_port()}"
     places = "--config", config, "--data-dir", data_dir, "--uri", uri
     process = await spawn("serve", *places, "--no-zeroconf", *flags, env=env, prefix=prefix)
     server = Server(process, data_dir)
