@@ -24,7 +24,7 @@ PLAIN = Ending("No more words", after_ms=(900, 1200))
 EXTRA_WORDS = (
     Ending("Short word", length_ms=(100, 200), under_db=(0, 10)),
     Ending("Quiet word", length_ms=(150, 400), under_db=(10, 20)),
-    Ending("Last-moment word", length_ms=(150, 400), under_db=(0, 10), heard_ms=(40, 150)),
+    Ending("Last-moment word", length_ms=(150, 400), under_db=(0, 20), heard_ms=(40, 150)),
 )
 FAINT = Ending("Faint word", length_ms=(150, 400), under_db=(20, 45))
 """Quieter than the shortcut promises to notice, to find where it stops."""
@@ -62,7 +62,8 @@ def study(clips, repeats, seed, endings=(PLAIN, *EXTRA_WORDS), noises=NOISES):
                 ending,
                 is_settled=job.heard.is_settled,
                 is_missing_a_word=len(job.heard.text.split()) < len(scene.words),
-                is_shortcut=job.covers_speech(_QUIET_BEFORE_STOP_MS),
+                # iLiveData's task ends by the same test with no quiet, so that must be safe too.
+                is_shortcut=job.covers_speech(_QUIET_BEFORE_STOP_MS) or job.covers_speech(0),
                 word_over_noise_db=scene.word_over_noise_db,
             )
         )

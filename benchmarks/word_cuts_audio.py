@@ -145,6 +145,7 @@ def make_scene(random, clips, noise, ending, gain_db):
         level = clip.level / 10 ** (random.uniform(*ending.under_db) / 20)
         if ending.heard_ms:
             word = word[: random.integers(*ending.heard_ms) * PER_MS]
+            word = word / word.std()  # The level is that of the part that is in the audio.
         begin = clip.end_ms + int(random.integers(300, 1501))
         words.append((begin, begin + len(word) // PER_MS))
     stop_ms = words[-1][1] + (0 if ending.heard_ms else int(random.integers(*ending.after_ms)))

@@ -30,10 +30,14 @@ _CLEAR_MS = 160
 _FADE_MS = 300
 """How long a word may ring on after the end that a vendor gives it."""
 
-_HEADROOM_IN_VOICE_DB = 25.0
-_HEADROOM_IN_BOTH_DB = 22.0
-"""With less between speech and floor, a word 20 dB under the others could hide in the noise."""
-_VOICE_RISE_DB = 4.0
+_NEEDED_HEADROOM_DB = 22.0
+"""With less between voice and floor, a word 20 dB under the others could hide in the noise."""
+_LEAST_VOICE_RISE_DB = 3.0
+_MOST_VOICE_RISE_DB = 4.5
+_RISE_PER_HEADROOM_DB = 0.2
+"""The less headroom there is, the less a quiet word lifts the noise."""
+_STEADIER_OVER_WORD_DB = 1.0
+_FORMANT_RISE_DB = 5.0
 _HISS_RISE_DB = 7.0
 _FLOOR_DRIFT_DB = 6.0
 """How far automatic gain may have raised the noise by the end."""
@@ -41,9 +45,12 @@ _ONSET_DB = 5.0
 _DIP_UNDER_PEAK_DB = 12.0
 # In windows.
 _SYLLABLE = 80 // WINDOW_MS
-_PAUSE = 160 // WINDOW_MS
+_WORD = _PAUSE = 160 // WINDOW_MS
 _LATE_END = 160 // WINDOW_MS
+_VENDOR_LAG = 600 // WINDOW_MS
 _LAST_WORDS = 1500 // WINDOW_MS
+_WAKE_SOUND = 400 // WINDOW_MS
+"""A satellite's chime may open the stream, and says nothing of how loud the speaker is."""
 
 
 class SpeechMeter:
@@ -93,22 +100,28 @@ class SpeechMeter:
         The last `for_ms` must be quiet too, whatever `end_ms` says.
         """
         count, end = len(self._levels), end_ms // WINDOW_MS
-        quiet_from = min(end + _FADE_MS // WINDOW_MS, count - for_ms // WINDOW_MS)
-        last_words = slice(max(end - _LAST_WORDS, 0), max(min(end, quiet_from), 0))
-        if not self._voice[last_words]:
+        # What passes for an echo may be a word, so it must be old enough for the vendor to tell.
+        fade = min(max(count - _VENDOR_LAG - end, _SYLLABLE), _FADE_MS // WINDOW_MS)
+        quiet_from = min(end + fade, count - for_ms // WINDOW_MS)
+        words = slice(max(end - _LAST_WORDS, _WAKE_SOUND), max(min(end, quiet_from), 0))
+        if not self._voice[words]:
             return False
-        voice = _headroom(self._voice, last_words, quiet_from)
-        formants = _headroom(self._formants, last_words, quiet_from)
-        if voice < _HEADROOM_IN_VOICE_DB and min(voice, formants) < _HEADROOM_IN_BOTH_DB:
+        peak = _floor_and_peak(self._voice[words])[1]
+        spare_db = peak - _floor_from(self._voice, quiet_from) - _NEEDED_HEADROOM_DB
+        if spare_db < 0:
             return False
-        peak = _floor_and_peak(self._voice[last_words])[1]
         # A vendor's end may lie in the silence after its sentence, or even in the next word.
         if any(self._word_begins(at, peak) for at in range(end - _LATE_END, quiet_from)):
             return False
+        rise_db = min(_LEAST_VOICE_RISE_DB + spare_db * _RISE_PER_HEADROOM_DB, _MOST_VOICE_RISE_DB)
+        voice = _over_floor(self._voice, words, quiet_from)
+        formants = _over_floor(self._formants, words, quiet_from)
+        hiss = _over_floor(self._hiss, words, quiet_from)
         return (
-            _is_noise(self._voice, last_words, quiet_from, _VOICE_RISE_DB)
-            and _is_noise(self._formants, last_words, quiet_from, _VOICE_RISE_DB)
-            and _is_noise(self._hiss, last_words, quiet_from, _HISS_RISE_DB)
+            _loudest_stretch(voice, _WORD) < rise_db - _STEADIER_OVER_WORD_DB
+            and _loudest_syllable(voice) < rise_db
+            and _loudest_syllable(formants) < _FORMANT_RISE_DB
+            and _loudest_syllable(hiss) < _HISS_RISE_DB
         )
 
     def _word_begins(self, at: int, peak: float) -> bool:
@@ -170,15 +183,19 @@ def _floor_from(levels: Sequence[float], start: int) -> float:
     return min(ranked[len(ranked) // 4], overall + _FLOOR_DRIFT_DB)
 
 
-def _headroom(levels: Sequence[float], words: slice, start: int) -> float:
-    return _floor_and_peak(levels[words])[1] - _floor_from(levels, start)
-
-
-def _is_noise(levels: Sequence[float], words: slice, start: int, rise_db: float) -> bool:
-    """From `start` on, nothing as long as a syllable rises out of the floor."""
+def _over_floor(levels: Sequence[float], words: slice, start: int) -> list[float]:
+    """The power of each window from `start` on, as a multiple of the noise."""
     peak = _floor_and_peak(levels[words])[1]
-    limit = max(_floor_from(levels, start) + rise_db, peak - _QUIETEST_WORD_DB)
-    excess = [10 ** ((level - limit) / 10) for level in levels[start:]]
-    # The last stretches are shorter, so a word that has only just begun counts in full.
-    stretches = (excess[at : at + _SYLLABLE] for at in range(len(excess)))
-    return all(sum(stretch) <= len(stretch) for stretch in stretches)
+    floor = max(_floor_from(levels, start), peak - _QUIETEST_WORD_DB - _OVER_FLOOR_DB)
+    return [10 ** ((level - floor) / 10) for level in levels[start:]]
+
+
+def _loudest_stretch(powers: list[float], length: int) -> float:
+    sums = (sum(powers[at : at + length]) for at in range(len(powers)))
+    return _decibels(max(sums, default=0) / length)
+
+
+def _loudest_syllable(powers: list[float]) -> float:
+    """One that the end of the audio cuts short counts in full."""
+    begun = (_loudest_stretch(powers[-length:], length) for length in range(1, _SYLLABLE))
+    return max(_loudest_stretch(powers, _SYLLABLE), *begun)
