@@ -90,6 +90,12 @@ class CloudAsrConfigFlow(ConfigFlow, domain=DOMAIN):
         await self._stop_if_paired(config["id"])
         # This card needs nothing typed, so it replaces the one from zeroconf.
         self._dismiss_cards(config["id"])
+        # A reinstalled add-on has a new id at its old address, and the Supervisor vouches for it.
+        for entry in self._async_current_entries(include_ignore=False):
+            if all(entry.data[key] == config[key] for key in (CONF_HOST, CONF_PORT)):
+                self.hass.config_entries.async_update_entry(entry, unique_id=config["id"])
+                self._update(entry, self._data)
+                return self.async_abort(reason="already_configured")
         self.context["title_placeholders"] = {"name": discovery_info.name}
         return await self.async_step_hassio_confirm()
 

@@ -1,6 +1,7 @@
 """Finding a server and pairing with it."""
 
 import base64
+import shutil
 import logging
 from dataclasses import replace
 
@@ -177,4 +178,22 @@ async def test_the_add_on_hands_over_a_reset_code(hass, server, entry):
     assert result["reason"] == "already_configured"
     await becomes(hass, CONNECTION, "on")
     assert entry.data["pairing_code"] == code
+    assert cards(hass) == []
+
+
+async def test_a_reinstalled_add_on_gets_its_entry_and_providers(hass, server, entry, provider):
+    await server.stop()
+    await becomes(hass, CONNECTION, "off")
+    shutil.rmtree(server.data_dir)
+    await server.start()
+    discovery = await add_on_discovery(hass, server)
+
+    await start_flow(hass, "hassio", discovery)
+
+    await becomes(hass, CONNECTION, "on")
+    await hass.async_block_till_done()
+    assert [e.unique_id for e in hass.config_entries.async_entries("cloudasr")] == [
+        discovery.config["id"]
+    ]
+    assert await server.hear("开灯") == "开灯"
     assert cards(hass) == []
