@@ -106,7 +106,7 @@ class Offline(Provider):
             if not is_installed():
                 raise BadRequestError(
                     "The embedded engine is not installed",
-                    'In the clone, run: pip install ".[offline]"',
+                    'In the clone, run: pip install ".[offline]". An image needs OFFLINE=true.',
                 )
             try:
                 from .engine import Engine
