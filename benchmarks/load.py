@@ -164,7 +164,7 @@ async def measure(folder, args):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--chunk", type=int, default=1024, help="bytes in an audio event")
-    parser.add_argument("--step", type=int, default=100)
+    parser.add_argument("--step", type=int, default=50)
     parser.add_argument("--most", type=int, default=1500, help="0 skips the search for the limit")
     args = parser.parse_args()
     _, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
