@@ -1,8 +1,8 @@
 """Finding a server and pairing with it."""
 
 import base64
-import shutil
 import logging
+import shutil
 from dataclasses import replace
 
 import pytest
