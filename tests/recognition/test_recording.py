@@ -1,9 +1,17 @@
+import asyncio
+import contextlib
+import threading
+import time
+
 import pytest
 
 from tests.fakes import FAKES, FakeDashScope, FakeHuawei, silence, speak
+from tests.support import until
+from wyoming_cloudasr.audio.reading import ThreadReader
 from wyoming_cloudasr.config.providers import parse_provider
 from wyoming_cloudasr.providers.job import Request
 from wyoming_cloudasr.providers.registry import DECLARATIONS
+from wyoming_cloudasr.recognition import recording
 from wyoming_cloudasr.recognition.errors import RecognitionError
 from wyoming_cloudasr.recognition.recording import Recording
 from wyoming_cloudasr.recognition.slot import Slot
@@ -19,16 +27,16 @@ class Run:
         self._folder = folder
 
     async def __call__(self, rounds, *tables, patience=20):
-        async def chunks():
-            for _ in range(rounds):
-                yield ROUND
+        await self.on([ROUND] * rounds, *tables, patience=patience)
 
+    async def on(self, audio, *tables, patience=20):
         ledger = Ledger(self._folder)
         slots = [Slot(parse_provider(t, DECLARATIONS, "config_file"), ledger) for t in tables]
         request = Request("zh-CN", is_command=False)
         self.recording = Recording(request, patience, self.sentences.append, lambda _: None)
         try:
-            await self.recording.transcribe(slots, chunks())
+            with contextlib.closing(ThreadReader(audio)) as chunks:
+                await self.recording.transcribe(slots, chunks)
         finally:
             for slot in slots:
                 slot.provider.close()
@@ -74,6 +82,42 @@ async def test_before_any_text_the_next_provider_gets_it_all(run, fault, stage):
         await run(3, vendor.config(), backup.config(), patience=2)
     assert run.text == TEXT * 3
     assert run.recording.result.slot.name == "huawei"
+
+
+async def test_a_failure_during_a_read_does_not_cut_the_recording_short(run):
+    resumed = threading.Event()
+
+    def slow_disk():
+        yield ROUND
+        resumed.wait(30)
+        yield ROUND
+
+    async with FakeDashScope() as vendor, FakeHuawei() as backup, asyncio.TaskGroup() as tasks:
+        vendor.inject("refused", "connect", times=None)
+        tasks.create_task(run.on(slow_disk(), vendor.config(), backup.config()))
+        await until(lambda: backup.connections)
+        resumed.set()
+    assert run.text == TEXT * 2
+
+
+async def test_a_cap_reached_before_any_text_hands_over_to_the_next_provider(run):
+    async with FakeDashScope() as vendor, FakeHuawei() as backup:
+        await run.on([silence(1), ROUND], vendor.config(monthly_minutes=0.01), backup.config())
+    assert run.text == TEXT
+    assert run.recording.result.slot.name == "huawei"
+
+
+async def test_live_silence_that_is_held_back_from_a_vendor_is_no_stall(run, monkeypatch):
+    monkeypatch.setattr(recording, "_MOST_BACKLOG_SECONDS", 0)
+
+    def muted_at_first():
+        yield silence(2)
+        time.sleep(3)
+        yield ROUND
+
+    async with FakeHuawei() as vendor:
+        await run.on(muted_at_first(), vendor.config(), patience=2)
+    assert run.text == TEXT
 
 
 async def test_a_recording_stops_at_the_monthly_cap(run):

@@ -3,30 +3,39 @@
 import asyncio
 import queue
 import threading
-from collections.abc import AsyncGenerator, Iterable
+from collections.abc import AsyncIterator, Iterable
 from concurrent.futures import Future
 
 
-async def read_in_thread(audio: Iterable[bytes]) -> AsyncGenerator[bytes, None]:
-    """In a daemon thread, since an executor would wait at exit for a quiet pipe."""
-    orders: queue.SimpleQueue[Future[bytes | None] | None] = queue.SimpleQueue()
+class ThreadReader(AsyncIterator[bytes]):
+    """A wait that is cancelled loses nothing: the next one gets its chunk.
 
-    def work() -> None:
+    The thread is a daemon, since an executor would wait at exit for a quiet pipe.
+    """
+
+    def __init__(self, audio: Iterable[bytes]) -> None:
+        self._orders: queue.SimpleQueue[Future[bytes | None] | None] = queue.SimpleQueue()
+        self._open_order: Future[bytes | None] | None = None
+        threading.Thread(target=self._work, args=[audio], daemon=True).start()
+
+    async def __anext__(self) -> bytes:
+        if self._open_order is None:
+            self._open_order = Future()
+            self._open_order.set_running_or_notify_cancel()  # From now on it cannot be cancelled.
+            self._orders.put(self._open_order)
+        chunk = await asyncio.wrap_future(self._open_order)
+        self._open_order = None
+        if chunk is None:
+            raise StopAsyncIteration
+        return chunk
+
+    def close(self) -> None:
+        self._orders.put(None)
+
+    def _work(self, audio: Iterable[bytes]) -> None:
         chunks = iter(audio)
-        while order := orders.get():
+        while order := self._orders.get():
             try:
                 order.set_result(next(chunks, None))
             except Exception as error:
                 order.set_exception(error)
-
-    threading.Thread(target=work, daemon=True).start()
-    try:
-        while True:
-            order: Future[bytes | None] = Future()
-            order.set_running_or_notify_cancel()
-            orders.put(order)
-            if (chunk := await asyncio.wrap_future(order)) is None:
-                return
-            yield chunk
-    finally:
-        orders.put(None)

@@ -15,7 +15,7 @@ from tqdm import tqdm
 from ..audio import AudioError, wav
 from ..audio.convert import PcmFormat
 from ..audio.files import AudioFile
-from ..audio.reading import read_in_thread
+from ..audio.reading import ThreadReader
 from ..config.layers import Config
 from ..config.options import ConfigError
 from ..config.providers import ProviderConfig
@@ -120,7 +120,7 @@ async def _transcribe_one(
         recording = Recording(request, patience, on_sentence, on_progress)
         problem: str | None = "interrupted"
         try:
-            async with contextlib.aclosing(read_in_thread(audio)) as chunks:
+            with contextlib.closing(ThreadReader(audio)) as chunks:
                 await recording.transcribe(slots, chunks)
             problem = None
         except CloudAsrError as error:

@@ -5,11 +5,12 @@ import contextlib
 import math
 import time
 from collections import Counter, deque
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from ..audio import BYTES_PER_MS, BYTES_PER_SECOND, AudioError
 from ..audio.buffer import AudioBuffer
+from ..audio.reading import ThreadReader
 from ..providers.errors import ProviderError
 from ..providers.events import Sentence
 from ..providers.job import Job, Request
@@ -43,7 +44,7 @@ class Result:
 class _Source:
     """Audio in small steps. Its start is kept, so that another provider can have it too."""
 
-    def __init__(self, chunks: AsyncIterator[bytes]) -> None:
+    def __init__(self, chunks: ThreadReader) -> None:
         self.error: AudioError | None = None
         self._chunks = chunks
         self._ahead: deque[bytes] = deque()
@@ -92,7 +93,7 @@ class Recording:
         self._handed_count = 0
         self._has_text = False
 
-    async def transcribe(self, slots: Sequence[Slot], chunks: AsyncIterator[bytes]) -> None:
+    async def transcribe(self, slots: Sequence[Slot], chunks: ThreadReader) -> None:
         """The next provider takes over only until there is text: two are never mixed."""
         source = _Source(chunks)
         failures: list[tuple[str, ProviderError]] = []
@@ -105,6 +106,9 @@ class Recording:
                 failures.append((slot.name, error))
                 if self._has_text or not source.rewind():
                     break
+            except RecognitionError:  # It has reached its cap.
+                if slot is slots[-1] or self._has_text or not source.rewind():
+                    raise
             else:
                 if source.error:
                     raise source.error
@@ -137,7 +141,8 @@ class Recording:
         while attempt.is_running:
             now = time.monotonic()
             is_caught_up = len(job.audio) - job.sent_bytes < BYTES_PER_SECOND
-            is_listening = is_caught_up or attempt.slot.provider.is_local
+            # Some providers hold the audio back, until they have all of it or hear a sound.
+            is_listening = is_caught_up or not job.sent_bytes
             awaits_input = job.ready_at and is_listening and not job.audio.is_closed
             if (latest := (job.ready_at, job.sent_bytes, job.heard_at)) != progress or awaits_input:
                 progress, progress_at = latest, now
