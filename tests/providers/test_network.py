@@ -1,13 +1,15 @@
 """Hosts, TLS, proxies and redirects. Real hosts are computed here and never dialled."""
 
 import base64
+import ssl
+import threading
 
 import pytest
 
 from tests.fakes import FAKES, FakeHuawei
 from tests.fakes.tls import make_tls
-from tests.support import ask, serving
-from wyoming_cloudasr.providers.sockets.endpoint import Endpoint
+from tests.support import ask, embedded, serving, until
+from wyoming_cloudasr.providers.sockets.endpoint import Endpoint, tls_context
 
 from .harness import (
     CLOUD,
@@ -168,3 +170,21 @@ async def test_a_refused_handshake_with_a_plain_body(kind, status, expected):
         error = await failure_of(FAKES[kind](port=port).config())
     assert error.code == expected
     assert f"Go away (HTTP {status})" in str(error)
+
+
+@pytest.mark.parametrize("kind", CLOUD)
+async def test_certificates_are_loaded_ahead_and_off_the_event_loop(tmp_path, monkeypatch, kind):
+    tls, threads = make_tls(tmp_path), []
+
+    def load():
+        threads.append(threading.current_thread())
+        return tls.client
+
+    monkeypatch.setattr(ssl, "create_default_context", load)
+    tls_context.cache_clear()
+    try:
+        async with strict(kind, ssl=tls.server) as vendor, embedded(tmp_path, vendor.config()):
+            await until(lambda: threads)
+    finally:
+        tls_context.cache_clear()
+    assert threading.current_thread() not in threads

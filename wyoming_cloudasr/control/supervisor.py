@@ -1,7 +1,6 @@
 """As an add-on, hands Home Assistant the address and pairing code through the Supervisor."""
 
 import asyncio
-import importlib
 import logging
 import os
 import socket
@@ -9,6 +8,7 @@ from dataclasses import dataclass, field
 
 from ..errors import CloudAsrError
 from ..providers.sockets.endpoint import tls_context
+from ..providers.sockets.http import load_client
 from .identity import IdentityFile
 from .messages import Json, ServerCard
 
@@ -39,7 +39,7 @@ class Supervisor:
 
     async def announce(self, card: ServerCard, control_port: int, identity: IdentityFile) -> None:
         """Until cancelled. No failure here stops the server."""
-        await asyncio.to_thread(importlib.import_module, "httpx")
+        await asyncio.to_thread(load_client)
         # The Supervisor enters each add-on's host name in Home Assistant's DNS.
         host = socket.gethostname()
         place = {"host": host, "port": card.wyoming_port, "control_port": control_port}

@@ -76,6 +76,7 @@ class Huawei(SocketProvider):
         return ShortAudioTask(config, self.rate)
 
     async def maintain(self, language: str | None, on_change: Callable[[], None]) -> None:
+        await self.load_certificates()
         while self._authenticator.logs_in:
             try:
                 await self._authenticator.renew()

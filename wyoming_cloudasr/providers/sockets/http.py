@@ -1,7 +1,6 @@
 """The few HTTP calls that vendors need. httpx is loaded by the first of them."""
 
 import asyncio
-import importlib
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -27,12 +26,19 @@ class Reply:
         return 200 <= self.status < 300
 
 
+def load_client() -> None:
+    """It blocks, long enough to hold up an answer, so run it in a thread."""
+    # Its command line would load click, rich and pygments where they are installed.
+    sys.modules.setdefault("httpx._main", None)  # type: ignore[arg-type]
+    import httpx
+
+    httpx.AsyncHTTPTransport(verify=tls_context())  # The first one imports the rest.
+
+
 async def call(
     endpoint: Endpoint, method: str, path: str, headers: Mapping[str, str], body: bytes = b""
 ) -> Reply:
-    # Its command line would load click, rich and pygments where they are installed.
-    sys.modules.setdefault("httpx._main", None)  # type: ignore[arg-type]
-    await asyncio.to_thread(importlib.import_module, "httpx")
+    await asyncio.to_thread(load_client)
     import httpx
     from socksio import SOCKSError  # httpx lets it through unwrapped.
 

@@ -144,9 +144,13 @@ class SocketProvider(Provider):
         except (OSError, EOFError, ValueError, WebSocketException) as error:
             raise self.endpoint.unreachable(error) from None
 
-    async def maintain(self, language: str | None, on_change: Callable[[], None]) -> None:
+    async def load_certificates(self) -> None:
+        """Ahead of the first dial, which would load them on the event loop."""
         if self.endpoint.is_secure:
             await asyncio.to_thread(tls_context)
+
+    async def maintain(self, language: str | None, on_change: Callable[[], None]) -> None:
+        await self.load_certificates()
         if self.options.get("keep_warm"):
             await self._pool.keep_warm(lambda: self._dial(Request(language)))
         else:
