@@ -4,6 +4,7 @@ import pytest
 
 from tests.fakes import Timing, silence, speak
 from tests.support import ask, until
+from wyoming_cloudasr.config.layers import RemoteState
 
 from .harness import (
     COMMAND,
@@ -104,6 +105,15 @@ async def test_a_spare_meeting_is_ready_and_each_is_used_once(tmp_path):
         await until(lambda: spares["cn"])
     assert [meeting.tasks for meeting in vendor.meetings.values()] == [1, 1, 0]
     assert not vendor.minutes_ordered
+
+
+async def test_the_spare_meeting_follows_the_language_setting(tmp_path):
+    async with served(tmp_path, "tingwu") as (vendor, server):
+        await until(lambda: vendor.meetings)
+        server.recognizer.configure(RemoteState(settings={"language": "en-US"}).over(server.config))
+        await until(lambda: len(vendor.meetings) == 2)
+    models = [meeting.parameters["transcription"]["model"] for meeting in vendor.meetings.values()]
+    assert models == ["cn", "en"]
 
 
 async def test_a_spare_that_the_vendor_forgot_is_replaced_unnoticed(tmp_path):

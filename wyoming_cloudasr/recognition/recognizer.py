@@ -31,6 +31,7 @@ class Recognizer:
     def __init__(
         self, tasks: asyncio.TaskGroup, config: Config, folder: Path, server_id: str
     ) -> None:
+        self.settings = config.settings
         self.slots: list[Slot] = []
         self.ledger = Ledger(folder)
         self.utterances = 0
@@ -42,7 +43,8 @@ class Recognizer:
         self._tasks = tasks
         self._commands = Commands()
         self._hot_words = HotWords(folder, server_id)
-        self._upkeep: dict[Slot, list[asyncio.Task[None]]] = {}
+        self._upkeep: dict[Slot, asyncio.Task[None]] = {}
+        self._hot_word_upkeep: dict[Slot, asyncio.Task[None]] = {}
         self._under_way: set[asyncio.Task[None]] = set()
         self._capped: set[str] = set()
         self.configure(config)
@@ -70,13 +72,17 @@ class Recognizer:
 
     def configure(self, config: Config) -> asyncio.Task[None] | None:
         """Utterances under way keep the providers they began with. The task learns the names."""
+        old, old_language = self.slots, self.settings.language
         self.settings = settings = config.settings
-        old = self.slots
         self.slots = [self._slot_for(wanted) or self._enlist(wanted) for wanted in config.providers]
         for slot, wanted in zip(self.slots, config.providers, strict=True):
             slot.provider.config = wanted
         for slot in set(old) - set(self.slots):
             self._retire(slot)
+        if settings.language != old_language:
+            for slot in set(old) & set(self.slots):
+                self._upkeep[slot].cancel()
+                self._start_upkeep(slot)
         self._hot_words.set_names(settings.names)
         self._notify()
         if settings.text == "verbatim":
@@ -158,18 +164,19 @@ class Recognizer:
 
     def _enlist(self, config: ProviderConfig) -> Slot:
         slot = Slot(config, self.ledger)
-        provider, language = slot.provider, self.settings.language
-        for notice in provider.notices:
+        for notice in slot.provider.notices:
             _LOGGER.warning("%s: %s", slot.name, notice)
-        self._upkeep[slot] = [
-            self._spawn(provider.maintain(language, self._notify)),
-            self._spawn(self._hot_words.keep_in_step(provider)),
-        ]
+        self._start_upkeep(slot)
+        self._hot_word_upkeep[slot] = self._spawn(self._hot_words.keep_in_step(slot.provider))
         return slot
 
+    def _start_upkeep(self, slot: Slot) -> None:
+        upkeep = slot.provider.maintain(self.settings.language, self._notify)
+        self._upkeep[slot] = self._spawn(upkeep)
+
     def _retire(self, slot: Slot) -> None:
-        for task in self._upkeep.pop(slot):
-            task.cancel()
+        self._upkeep.pop(slot).cancel()
+        self._hot_word_upkeep.pop(slot).cancel()
         slot.provider.close()
 
     def _record(self, outcome: Outcome) -> None:
