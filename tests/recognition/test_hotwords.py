@@ -1,5 +1,7 @@
 import asyncio
+import json
 import shutil
+import time
 from pathlib import Path
 
 import pytest
@@ -7,6 +9,7 @@ import pytest
 from tests.fakes import FAKES, FakeDashScope, FakeHuawei, speak
 from tests.support import ask, embedded, until
 from wyoming_cloudasr.config.layers import RemoteState
+from wyoming_cloudasr.config.store import Store
 from wyoming_cloudasr.recognition import hotwords
 
 NAMES = ["筒灯", "客厅"]
@@ -148,6 +151,21 @@ async def test_a_list_deleted_at_the_vendor_costs_no_command(tmp_path, fake):
         await in_use(server)
         vendor.vocabularies.clear()
         assert (await ask(server, speak("开灯"))).text == "开灯"
+
+
+async def test_a_slow_write_does_not_lose_another_providers_list(tmp_path, monkeypatch):
+    save = Store.save
+
+    def slow_at_first(store, content):
+        time.sleep(0.5 if len(content["written_at"]) == 1 else 0)
+        save(store, content)
+
+    monkeypatch.setattr(Store, "save", slow_at_first)
+    async with FakeDashScope() as vendor:
+        tables = [vendor.config(name=name, send_names=True) for name in ("one", "two")]
+        async with embedded(tmp_path, *tables, names=NAMES, text="verbatim"):
+            await until(lambda: len(vendor.vocabularies) == 2)
+    assert len(json.loads((tmp_path / "data" / "hot-words.json").read_text())["written_at"]) == 2
 
 
 def test_format_1_opens(tmp_path, caplog):

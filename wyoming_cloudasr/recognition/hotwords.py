@@ -34,6 +34,7 @@ class HotWords:
         """A new list may be slow to show, and must not be made twice."""
         self._names: Sequence[str] = ()
         self._renamed = asyncio.Event()
+        self._saving = asyncio.Lock()
 
     def set_names(self, names: Sequence[str]) -> None:
         if names != self._names:
@@ -101,6 +102,7 @@ class HotWords:
 
     async def _save(self) -> None:
         try:
-            await asyncio.to_thread(self._store.save, {"written_at": dict(self._written_at)})
+            async with self._saving:  # Or an older write could land last.
+                await asyncio.to_thread(self._store.save, {"written_at": dict(self._written_at)})
         except StorageError as error:
             _LOGGER.warning("%s", error)
