@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wyoming_cloudasr.recognition.race import _QUIET_BEFORE_STOP_MS
+from wyoming_cloudasr.recognition.race import QUIET_BEFORE_STOP_MS
 
 from .harness import markdown_table
 from .word_cuts_audio import Ending, Noise, make_scene, recorded_clips, synthetic_clips
@@ -63,7 +63,7 @@ def study(clips, repeats, seed, endings=(PLAIN, *EXTRA_WORDS), noises=NOISES):
                 is_settled=job.heard.is_settled,
                 is_missing_a_word=len(job.heard.text.split()) < len(scene.words),
                 # iLiveData's task ends by the same test with no quiet, so that must be safe too.
-                is_shortcut=job.covers_speech(_QUIET_BEFORE_STOP_MS) or job.covers_speech(0),
+                is_shortcut=job.covers_speech(QUIET_BEFORE_STOP_MS) or job.covers_speech(0),
                 word_over_noise_db=scene.word_over_noise_db,
             )
         )

@@ -15,7 +15,7 @@ from .routing import capped_error
 from .slot import Slot
 
 _LOGGER = logging.getLogger(__name__)
-_QUIET_BEFORE_STOP_MS = 200
+QUIET_BEFORE_STOP_MS = 200
 _STALL_PER_BACKLOG_SECOND = 0.25
 _THROTTLE_PAUSE_SECONDS = 0.25
 
@@ -172,7 +172,7 @@ class Race:
         if not (attempt.is_running and attempt.slot.provider.closes_sentences):
             return False
         if self._audio.is_closed:
-            return job.covers_speech(_QUIET_BEFORE_STOP_MS)
+            return job.covers_speech(QUIET_BEFORE_STOP_MS)
         return now >= self._early_answer_at(attempt)
 
     def _early_answer_at(self, attempt: Attempt) -> float:
