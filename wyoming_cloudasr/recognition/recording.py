@@ -4,11 +4,11 @@ import asyncio
 import contextlib
 import math
 import time
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
-from ..audio import BYTES_PER_MS, BYTES_PER_SECOND, AudioError
+from ..audio import BYTES_PER_MS, BYTES_PER_SECOND
 from ..audio.buffer import AudioBuffer
 from ..audio.reading import ThreadReader
 from ..providers.errors import ProviderError
@@ -16,17 +16,11 @@ from ..providers.events import Sentence
 from ..providers.job import Job, Request
 from .attempt import Attempt
 from .errors import RecognitionError, StalledError
+from .feeding import Source, feed
 from .routing import capped_error
 from .slot import Slot
 
-_STEP_BYTES = 100 * BYTES_PER_MS
-# More than a piece for the embedded engine, which reads nothing until it has all of it.
-_READ_AHEAD_BYTES = 20 * BYTES_PER_SECOND
-_MOST_REPLAY_BYTES = 120 * BYTES_PER_SECOND
-_CUT_FROM = 0.75
-_LONGEST_PAUSE_MS = 500
 _MOST_BACKLOG_SECONDS = 120
-_POLL_SECONDS = 0.02
 
 
 @dataclass
@@ -39,42 +33,6 @@ class Result:
     usage: Counter[str] = field(default_factory=Counter)
     data_id: str | None = None
     sent_ms: int = 0
-
-
-class _Source:
-    """Audio in small steps. Its start is kept, so that another provider can have it too."""
-
-    def __init__(self, chunks: ThreadReader) -> None:
-        self.error: AudioError | None = None
-        self._chunks = chunks
-        self._ahead: deque[bytes] = deque()
-        self._taken: list[bytes] | None = []
-        self._taken_bytes = 0
-
-    async def has_more(self) -> bool:
-        try:
-            while not self._ahead and (chunk := await anext(self._chunks, None)) is not None:
-                steps = range(0, len(chunk), _STEP_BYTES)
-                self._ahead.extend(chunk[at : at + _STEP_BYTES] for at in steps)
-        except AudioError as error:
-            self.error = error  # What came before it is still worth transcribing.
-        return bool(self._ahead)
-
-    def take(self) -> bytes:
-        step = self._ahead.popleft()
-        self._taken_bytes += len(step)
-        if self._taken is not None and self._taken_bytes <= _MOST_REPLAY_BYTES:
-            self._taken.append(step)
-        else:
-            self._taken = None
-        return step
-
-    def rewind(self) -> bool:
-        if self._taken is None:
-            return False
-        self._ahead.extendleft(reversed(self._taken))
-        self._taken, self._taken_bytes = [], 0
-        return True
 
 
 class Recording:
@@ -95,7 +53,7 @@ class Recording:
 
     async def transcribe(self, slots: Sequence[Slot], chunks: ThreadReader) -> None:
         """The next provider takes over only until there is text: two are never mixed."""
-        source = _Source(chunks)
+        source = Source(chunks)
         failures: list[tuple[str, ProviderError]] = []
         for slot in slots:
             self.result = Result(slot, data_id=self._request.data_id)
@@ -115,7 +73,7 @@ class Recording:
                 return
         raise RecognitionError.of(failures)
 
-    async def _transcribe_piece(self, slot: Slot, source: _Source) -> None:
+    async def _transcribe_piece(self, slot: Slot, source: Source) -> None:
         if not slot.has_room:
             raise capped_error([slot])
         await slot.provider.prepare()
@@ -124,7 +82,7 @@ class Recording:
         request = replace(self._request, data_id=self.result.data_id)
         async with asyncio.TaskGroup() as tasks:
             attempt = Attempt(tasks, slot, request, audio, changed.set)
-            feeder = tasks.create_task(_feed(source, attempt.job, limit))
+            feeder = tasks.create_task(feed(source, attempt.job, limit))
             try:
                 await self._follow(attempt, changed)
             finally:
@@ -193,22 +151,3 @@ class Recording:
 
 def _shifted(ms: int | None, offset: int) -> int | None:
     return None if ms is None else ms + offset
-
-
-async def _feed(source: _Source, job: Job, limit: float) -> None:
-    audio = job.audio
-    while not _should_cut(audio, limit) and await source.has_more():
-        audio.append(source.take())
-        while len(audio) - job.sent_bytes > _READ_AHEAD_BYTES:  # noqa: ASYNC110
-            await asyncio.sleep(_POLL_SECONDS)
-        audio.release(job.sent_bytes)
-    audio.close()
-
-
-def _should_cut(audio: AudioBuffer, limit: float) -> bool:
-    """Near a vendor's limit, at a pause; the nearer, the shorter the pause that will do."""
-    if audio.seconds <= limit * _CUT_FROM:
-        return False
-    room = (limit - audio.seconds) / (limit * (1 - _CUT_FROM))
-    is_full = audio.seconds + _STEP_BYTES / BYTES_PER_SECOND >= limit
-    return is_full or audio.meter.ends_in_pause(int(_LONGEST_PAUSE_MS * room))
