@@ -1,5 +1,7 @@
 """The root of every error that a user is meant to read."""
 
+import shlex
+import sys
 import traceback
 
 
@@ -31,6 +33,10 @@ def fault_report(error: Exception) -> str:
     return (
         f"Unexpected {type(error).__name__} at {place.filename}:{place.lineno}. Please report it."
     )
+
+
+def install_hint(extra: str) -> str:
+    return f'In the clone, run: {shlex.quote(sys.executable)} -m pip install -e ".[{extra}]"'
 
 
 def printable(text: str, limit: int = 300) -> str:

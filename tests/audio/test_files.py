@@ -110,3 +110,26 @@ def test_a_truncated_file_says_so(tmp_path, name, kept):
 def test_a_file_that_holds_no_audio_says_so(content, message):
     with pytest.raises(AudioError, match=message):
         list(AudioFile(io.BytesIO(content)))
+
+
+@pytest.mark.parametrize("rate", [8000, 16000, 44100])
+@pytest.mark.parametrize("start", ["anoisesrc=d=0.3", "anullsrc=d=0.3"])
+def test_an_mp3_that_states_no_length_is_read_to_its_end(tmp_path, rate, start):
+    """Its first frame is far larger, or far smaller, than the rest."""
+    opening = "-f", "lavfi", "-i", start, "-filter_complex", "[1][0]concat=v=0:a=1"
+    untagged = "-id3v2_version", "0", "-f", "mp3", "-"
+    content = ffmpeg(tmp_path, *opening, "-ar", str(rate), "-q:a", "4", *untagged)
+    pcm = b"".join(AudioFile(Pipe(content), wav.pcm_layout(16000, 2, 1)))
+    assert 4.3 <= len(pcm) / 32000 < 4.6
+
+
+@pytest.mark.parametrize("name", ["a.mp3", "a.ogg", "a.opus"])
+def test_joined_files_are_read_whole(tmp_path, name):
+    ffmpeg(tmp_path, path := tmp_path / name)
+    path.write_bytes(path.read_bytes() * 2)
+    assert len(read(path)) / 32000 == pytest.approx(8, abs=0.2)
+
+
+@pytest.mark.parametrize("start", [b"\xff\xff", b"\xff\xfb\x90\x00", b"\xff\xf3\x40\xc0"])
+def test_raw_pcm_that_begins_like_an_mp3_stays_raw(start):
+    assert b"".join(AudioFile(Pipe(start + TONE), wav.pcm_layout(16000, 2, 1))) == start + TONE

@@ -1,22 +1,23 @@
 """Recordings in any usual format, told apart by their content, as a stream of PCM."""
 
-import contextlib
 import io
 from collections.abc import Iterator
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
 import soundfile
 
+from ..errors import install_hint
 from . import RATE, AudioError, wav
 from .samples import Resampler, Samples
+from .sections import Section, is_mp3, ogg_sections, open_mp3
 
 _TRUNCATED = "It is truncated or damaged, so only its start was read. Copy or export it again."
 _NOT_AUDIO = "It is not audio that can be read. Use WAV, FLAC, MP3, Ogg, Opus or m4a."
-_SOUNDFILE_MARKS = (b"fLaC", b"OggS", b"ID3", b"FORM", b"RIFF", b"RF64", b"\xff\xfb")
+_SOUNDFILE_MARKS = (b"fLaC", b"OggS", b"ID3", b"FORM", b"RIFF", b"RF64")
 _FFMPEG_MARKS = (b"\x1aE\xdf\xa3", b"#!AMR", b"\xff\xf1", b"\xff\xf9")
 _UNKNOWN_FRAMES = 2**40
-_OGG_PAGE_BYTES = 65536
+_SNIFFED_BYTES = 2048  # More than any MP3 frame, and less than 100 ms of live audio.
 
 Blocks = Iterator[tuple[Samples, int]]
 """Mono samples, and their rate."""
@@ -36,6 +37,9 @@ class AudioFile:
         resampler = None
         try:
             for samples, rate in self._blocks():
+                if resampler and rate != resampler.source_rate:
+                    yield resampler.flush()
+                    resampler = None
                 resampler = resampler or Resampler(rate, RATE)
                 yield resampler.feed(samples)
         except OSError as error:
@@ -45,7 +49,7 @@ class AudioFile:
         yield resampler.flush()
 
     def _blocks(self) -> Blocks:
-        head = self._unread = self._read(12)
+        head = self._unread = self._read(_SNIFFED_BYTES)
         if not head:
             return
         if wav.is_wav(head):
@@ -58,10 +62,10 @@ class AudioFile:
             if layout := wav.read_header(read_and_keep):
                 yield from self._raw_blocks(layout)
                 return
-            self._unread = bytes(header)
+            self._unread = bytes(header) + self._unread
         if head[4:8] == b"ftyp" or head.startswith(_FFMPEG_MARKS):
             yield from self._ffmpeg_blocks(self._rewound())
-        elif self._headerless and not head.startswith(_SOUNDFILE_MARKS):
+        elif self._headerless and not (head.startswith(_SOUNDFILE_MARKS) or is_mp3(head)):
             yield from self._raw_blocks(self._headerless)
         else:
             yield from self._soundfile_blocks(self._rewound(), head)
@@ -100,39 +104,41 @@ class AudioFile:
             raise AudioError(_TRUNCATED)
 
     def _soundfile_blocks(self, stream: BinaryIO, head: bytes) -> Blocks:
-        is_cut = head.startswith(b"OggS") and not _ends_with_last_ogg_page(stream)
+        is_whole, stated_share, skipped = True, 1.0, 0
+        parts = [Section(stream)]
+        if head.startswith(b"OggS"):
+            parts, is_whole = ogg_sections(stream)
         try:
-            sound = soundfile.SoundFile(_Nameless(stream))
+            with soundfile.SoundFile(parts[0]) as sound:
+                stated = sound.frames if 0 < sound.frames < _UNKNOWN_FRAMES else 0
+                self.seconds = stated / sound.samplerate or None
+                if sound.format == "MP3":
+                    mp3 = open_mp3(stream)
+                    stated_share = 0.95 if mp3 and mp3.states_length else 0
+                    parts, skipped = ([mp3.section], mp3.added_samples) if mp3 else (parts, 0)
         except soundfile.SoundFileError:
             is_known = head.startswith(_SOUNDFILE_MARKS)
             raise AudioError(
                 f"{_NOT_AUDIO} It may be truncated." if is_known else _NOT_AUDIO
             ) from None
-        with sound:
-            expected = sound.frames if 0 < sound.frames < _UNKNOWN_FRAMES else 0
-            self.seconds = expected / sound.samplerate or None
-            # Told to seek, soundfile does so after each read, which MP3 and piped FLAC get wrong.
-            sound.seekable = lambda: False
-            count = 0
-            try:
-                while len(block := sound.read(sound.samplerate, "float32", always_2d=True)):
-                    count += len(block)
-                    yield block.mean(axis=1), sound.samplerate
-            except soundfile.SoundFileError:
-                is_cut = True
-            # An MP3 with no index has only an estimate of its length.
-            if is_cut or count < expected * (0.9 if sound.format == "MP3" else 1):
-                raise AudioError(_TRUNCATED)
+        count = 0
+        try:
+            for part in parts:
+                for samples, rate in _decode(part, skipped):
+                    count += len(samples)
+                    yield samples, rate
+        except soundfile.SoundFileError:
+            is_whole = False
+        if not is_whole or count < stated * stated_share:
+            raise AudioError(_TRUNCATED)
 
     def _ffmpeg_blocks(self, stream: BinaryIO) -> Blocks:
         try:
             import av
         except ImportError:
-            raise AudioError(
-                'This format needs the m4a extra. In the clone, run: pip install ".[m4a]"'
-            ) from None
+            raise AudioError(f"This format needs the m4a extra. {install_hint('m4a')}") from None
         try:
-            with av.open(_Nameless(stream), "r", metadata_errors="ignore") as container:
+            with av.open(Section(stream), "r", metadata_errors="ignore") as container:
                 if not container.streams.audio:
                     raise AudioError("It has no audio track. Export it again.")
                 self.seconds = container.duration and container.duration / av.time_base
@@ -148,36 +154,12 @@ class AudioFile:
             raise AudioError("It is truncated or damaged. Copy or export it again.") from None
 
 
-class _Nameless(io.RawIOBase):
-    """Hides a file's name, from which the decoders would guess its format."""
-
-    def __init__(self, stream: BinaryIO) -> None:
-        self._stream = stream
-
-    def readinto(self, buffer: Any) -> int:
-        content = self._stream.read(len(buffer))
-        buffer[: len(content)] = content
-        return len(content)
-
-    def seek(self, offset: int, whence: int = 0) -> int:
-        # A damaged header can point anywhere, and an error raised inside a decoder is printed.
-        with contextlib.suppress(OSError, ValueError):
-            self._stream.seek(offset, whence)
-        return self._stream.tell()
-
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-
-def _ends_with_last_ogg_page(stream: BinaryIO) -> bool:
-    stream.seek(max(stream.seek(0, io.SEEK_END) - _OGG_PAGE_BYTES, 0))
-    tail = stream.read()
-    stream.seek(0)
-    page = tail[tail.rfind(b"OggS") :]
-    if len(page) < 27:
-        return False
-    body = 27 + page[26]
-    return bool(page[5] & 4) and len(page) >= body + sum(page[27:body])
+def _decode(section: Section, skipped: int) -> Blocks:
+    section.seek(0)
+    with soundfile.SoundFile(section) as sound:
+        # Told that it can, soundfile seeks after each read, which MP3 and piped FLAC get wrong.
+        sound.seekable = lambda: False
+        sound.read(skipped)
+        # Small reads, since the one that meets damage is lost whole.
+        while len(block := sound.read(sound.samplerate // 10, "float32", always_2d=True)):
+            yield block.mean(axis=1), sound.samplerate

@@ -27,6 +27,7 @@ class Resampler:
     """A mono stream at one rate in, 16-bit PCM at another out."""
 
     def __init__(self, source_rate: int, target_rate: int) -> None:
+        self.source_rate = source_rate
         self._stream = None
         if source_rate != target_rate:
             self._stream = soxr.ResampleStream(source_rate, target_rate, 1, dtype="float32")

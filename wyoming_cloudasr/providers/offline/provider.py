@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from ...config.options import ConfigError, Option, Values
 from ...config.providers import Declaration, ProviderConfig
+from ...errors import install_hint
 from ..base import Provider
 from ..errors import BadRequestError, ProviderError
 from ..events import Done, Final, Ready, Sentence
@@ -106,7 +107,7 @@ class Offline(Provider):
             if not is_installed():
                 raise BadRequestError(
                     "The embedded engine is not installed",
-                    'In the clone, run: pip install ".[offline]". An image needs OFFLINE=true.',
+                    f"{install_hint('offline')} (or build the image with OFFLINE=true).",
                 )
             try:
                 from .engine import Engine
