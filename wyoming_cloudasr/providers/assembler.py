@@ -17,7 +17,7 @@ class Track:
     def add(self, event: Partial | Final) -> bool:
         """False if it tells nothing new."""
         if isinstance(event, Partial):
-            if event == self.open or event.number in self._closed:
+            if event == self.open or self._is_late(event):
                 return False
             self.open = event
             return True
@@ -30,6 +30,15 @@ class Track:
         if not known and not self._is_before_open(sentence):
             self.open = None
         return True
+
+    def _is_late(self, partial: Partial) -> bool:
+        """A partial that its own final overtook would be heard as the sentence said twice."""
+        if partial.number is not None:
+            return partial.number in self._closed
+        last = next(reversed(self._closed.values()), None)
+        if last is None or partial.start_ms is None:
+            return False
+        return partial.start_ms == last.start_ms and last.text.startswith(partial.text)
 
     def _is_before_open(self, sentence: Sentence) -> bool:
         if self.open is None or self.open.number is None or sentence.number is None:
@@ -64,9 +73,13 @@ class Assembler:
     def add(self, event: Partial | Final) -> bool:
         return (self.translated if event.is_translation else self.spoken).add(event)
 
-    def close(self) -> None:
+    def close(self) -> bool:
+        """True if the answer's last words were only ever a partial."""
+        answer = self.translated if self.translate_to else self.spoken
+        was_open = bool(answer.open and answer.open.text.strip())
         self.spoken.close()
         self.translated.close()
+        return was_open
 
     @property
     def text(self) -> str:

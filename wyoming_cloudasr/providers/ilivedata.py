@@ -80,7 +80,6 @@ class StreamTask(VendorProtocol):
         self.finish_wait = finish_wait
         self._first_sound_ms = first_sound_ms
         self._epoch_origin: int | None = None
-        self._last_finals: dict[bool, tuple[int | None, str]] = {}
 
     def start(self) -> None:
         return None
@@ -94,11 +93,10 @@ class StreamTask(VendorProtocol):
         text = message.text("trans" if is_translation else "asr")
         # `taskId` is not used: it drifts within a sentence.
         if method in ("recognizedTempResult", "translatedTempResult"):
-            if text is not None and not self._is_late(message, text, is_translation):
+            if text is not None:
                 yield Partial(text, None, is_translation, self._offset(message.number("startTs")))
         elif method in ("recognizedResult", "translatedResult"):
             if text is not None:
-                self._last_finals[is_translation] = message.number("startTs"), text
                 start, end = (self._offset(message.number(key)) for key in ("startTs", "endTs"))
                 yield Final(Sentence(text, start, end or None), is_translation)
         elif method == "error" or (_code_in(message) or "").startswith("800"):
@@ -106,11 +104,6 @@ class StreamTask(VendorProtocol):
 
     def close_error(self, reason: str) -> errors.ProviderError | None:
         return _error(Message.of_body(reason.encode())) if _CODE.search(reason) else None
-
-    def _is_late(self, partial: Message, text: str, is_translation: bool) -> bool:
-        """A partial that its own final overtook would be heard as the sentence said twice."""
-        start, closed = self._last_finals.get(is_translation, (None, ""))
-        return start is not None and start == partial.number("startTs") and closed.startswith(text)
 
     def _offset(self, timestamp: int | None) -> int | None:
         """Times may be epoch ones. Then the first sentence is taken to start at the first sound."""

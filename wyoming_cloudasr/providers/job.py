@@ -59,7 +59,7 @@ class Job:
             case Usage(totals):
                 self.usage = totals
             case Done():
-                self.heard.close()
+                self.is_doubtful |= self.heard.close()
                 if self.heard.lacks_translation:
                     raise ProtocolError(
                         "The vendor left a sentence untranslated",

@@ -203,7 +203,7 @@ def sentence_events(result: Message, is_translation: bool = False) -> Iterator[E
         return
     # Only this flag marks a final: a partial may have an end time too.
     if not result.flag("sentence_end"):
-        yield Partial(text, number, is_translation)
+        yield Partial(text, number, is_translation, result.number("begin_time"))
         return
     words = result.words("words", "text", "begin_time", "end_time")
     start, end = result.number("begin_time"), result.number("end_time")

@@ -36,6 +36,11 @@ class ShortAudioTask(VendorProtocol):
                 yield Ready()
             case "RESULT":
                 for segment in message.parts("segments"):
+                    # A final with no result is a failed one, unless there was nothing to hear.
+                    if segment.flag("is_final") and not segment.part("result"):
+                        self.cut_short = UnavailableError(
+                            "The vendor gave no result for some speech", request_id=trace_id
+                        )
                     yield from _segment_events(segment)
             case "EVENT" if message.text("event") == "EXCEEDED_AUDIO":
                 self.cut_short = BadRequestError(
@@ -64,4 +69,4 @@ def _segment_events(segment: Message) -> Iterator[Event]:
         words = result.words("word_info", "word", "start_time", "end_time")
         yield Final(Sentence(text, start, segment.number("end_time"), words, number=start))
     else:
-        yield Partial(text)
+        yield Partial(text, start_ms=start)

@@ -9,6 +9,8 @@ from ..job import Job
 _WAIT_PER_BACKLOG_SECOND = 0.25
 _SLOWEST_SYLLABLE_MS = 400
 _SYLLABLE_ONSET_MS = 100
+_COUGH_MS = 3000
+"""How much of a recording's end may go unanswered."""
 
 
 def is_complete(job: Job) -> bool:
@@ -38,7 +40,8 @@ def accept(job: Job, has_exact_times: bool, is_last_chance: bool) -> bool:
         job.is_doubtful = bool(partials) or is_unproven
         return True
     # Sound went unanswered. After a closed sentence it may be a cough; otherwise it is a stall.
-    job.is_doubtful = is_last_chance and job.request.is_command and heard.is_settled
+    is_brief = job.request.is_command or job.audio.seconds * 1000 - (heard.end_ms or 0) < _COUGH_MS
+    job.is_doubtful = is_last_chance and is_brief and heard.is_settled
     return job.is_doubtful
 
 
