@@ -126,3 +126,4 @@ async def test_a_recording_stops_at_the_monthly_cap(run):
             await run(20, vendor.config(monthly_minutes=0.5))
     assert run.text.startswith(TEXT * 4)
     assert sum(len(task.audio) for task in vendor.tasks) <= 30.1 * 32000
+    assert len(vendor.tasks) == 1

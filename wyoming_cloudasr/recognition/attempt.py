@@ -29,6 +29,7 @@ class Attempt:
         self.job = Job(request, audio, slot.provider.translate_to, on_change, self._on_sent)
         self.started_at = time.monotonic() + delay
         self.error: ProviderError | None = None
+        self.has_stalled = False
         self._on_change = on_change
         self._is_cancelled = False
         self._counted_seconds = 0.0
@@ -40,6 +41,10 @@ class Attempt:
     @property
     def is_running(self) -> bool:
         return not (self.error or self.job.is_done or self._is_cancelled)
+
+    @property
+    def is_billed(self) -> bool:
+        return bool(self.job.sent_bytes) and not self.slot.provider.is_local
 
     def cancel(self) -> None:
         # `task.cancelling()` cannot stand in: a provider's own timeouts raise it for a moment too.

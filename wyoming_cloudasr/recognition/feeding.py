@@ -53,9 +53,11 @@ class Source:
         return True
 
 
-async def feed(source: Source, job: Job, limit: float) -> None:
+async def feed(source: Source, job: Job, limit: float, seconds_left: float) -> None:
     audio = job.audio
-    while not _should_cut(audio, limit) and await source.has_more():
+    while (
+        audio.seconds < seconds_left and not _should_cut(audio, limit) and await source.has_more()
+    ):
         audio.append(source.take())
         while len(audio) - job.sent_bytes > _READ_AHEAD_BYTES:  # noqa: ASYNC110
             await asyncio.sleep(_POLL_SECONDS)

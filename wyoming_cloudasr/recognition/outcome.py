@@ -24,13 +24,15 @@ class Outcome:
     reused_socket: bool = False
     failures: Sequence[tuple[str, ProviderError]] = ()
     """The providers that failed along the way."""
+    also_billed: Sequence[str] = ()
 
     def log(self) -> None:
         figures = f"{self.audio_seconds:.1f} s of audio, {self.latency * 1000:.0f} ms"
         if self.error:
             _LOGGER.warning("No transcript (%s; %s): %s", self.error.code, figures, self.error)
             return
-        failures = "".join(f" | {name} failed: {error}" for name, error in self.failures)
-        level = logging.WARNING if failures else logging.INFO
-        _LOGGER.log(level, "%s: %s%s", self.provider or "No provider needed", figures, failures)
+        notes = "".join(f" | {name} failed: {error}" for name, error in self.failures)
+        notes += "".join(f" | also sent to {name}" for name in self.also_billed)
+        level = logging.WARNING if notes else logging.INFO
+        _LOGGER.log(level, "%s: %s%s", self.provider or "No provider needed", figures, notes)
         _LOGGER.debug('Heard "%s", answered "%s"', printable(self.heard), printable(self.text))

@@ -51,7 +51,8 @@ class Race:
         for attempt in self.attempts:
             if attempt.error:
                 self._blame(attempt, attempt.error)
-        self._drop_unready_twins()
+            attempt.has_stalled |= self._is_stalled(attempt, now)
+        self._drop_unready_stand_ins()
         while not any(now < self._stalls_at(a) for a in self._running() if a not in self._trials):
             if self._waiting:
                 if (slot := self._waiting.pop(0)).has_room:
@@ -61,11 +62,21 @@ class Race:
 
     @property
     def is_over(self) -> bool:
-        return not self._running()
+        """A retry that has got as far as a doubtful answer, with the same words, confirms it."""
+        doubtful = {(a.slot, a.job.heard.text) for a in self.attempts if a.job.is_doubtful}
+        return all(
+            a.job.heard.is_settled and (a.slot, a.job.heard.text) in doubtful
+            for a in self._running()
+        )
 
     @property
     def failures(self) -> list[tuple[str, ProviderError]]:
         return [(a.slot.name, self._failures[a]) for a in self.attempts if a in self._failures]
+
+    def also_billed(self, winner: Attempt) -> list[str]:
+        """The providers that got the audio for nothing, and did not fail."""
+        losers = (a for a in self.attempts if a is not winner and a not in self._failures)
+        return [attempt.slot.name for attempt in losers if attempt.is_billed]
 
     def next_check(self, now: float) -> float:
         moments = [f(a) for a in self._running() for f in (self._stalls_at, self._early_answer_at)]
@@ -89,7 +100,12 @@ class Race:
                 self._give_up_on(attempt)
             elif attempt not in self._trials:
                 attempt.cancel()
-        winner.slot.health.succeed()
+        winner.slot.was_slow = winner.has_stalled
+        # One that is always late would have a backup billed beside it for every command.
+        if winner.has_stalled and set(self.also_billed(winner)) - {winner.slot.name}:
+            winner.slot.health.fail(StalledError())
+        else:
+            winner.slot.health.succeed()
         winner.slot.was_sure = not winner.job.is_doubtful
         self._trials = {trial for trial in self._trials if trial.slot is not winner.slot}
 
@@ -99,7 +115,7 @@ class Race:
             if trial.is_running and not self._is_stalled(trial, now):
                 continue
             self._trials.remove(trial)
-            if trial.job.is_done and not trial.job.is_doubtful:
+            if trial.job.is_done and not (trial.job.is_doubtful or trial.has_stalled):
                 trial.slot.health.succeed()
             else:
                 self._give_up_on(trial)
@@ -136,7 +152,8 @@ class Race:
             elif attempt.job.is_doubtful:
                 is_worthwhile = attempt.slot.was_sure
             else:
-                is_worthwhile = running == [attempt] and not attempt.slot.provider.is_local
+                is_usual = attempt.slot.provider.is_local or attempt.slot.was_slow
+                is_worthwhile = running == [attempt] and not is_usual
             if is_worthwhile and attempt.slot.has_room:
                 self._has_retried = True
                 is_throttled = isinstance(attempt.error, ThrottledError)
@@ -144,15 +161,18 @@ class Race:
                 return True
         return False
 
-    def _drop_unready_twins(self) -> None:
-        """On a slow link both tries at one provider get through, and would both be billed."""
-        ready = {
-            attempt.slot: attempt for attempt in reversed(self._running()) if attempt.job.ready_at
-        }
-        for attempt in self._running():
-            twin = ready.get(attempt.slot)
-            if twin and not attempt.job.ready_at and (twin.job.ready_at or 0) > attempt.started_at:
-                attempt.cancel()
+    def _drop_unready_stand_ins(self) -> None:
+        """On a slow link a try and its stand-in both get through, and would both be billed."""
+        running = self._running()
+        for unready in (a for a in running if not a.job.ready_at and a not in self._trials):
+            for other in running:
+                is_twin = other.slot is unready.slot
+                stood_in = other.started_at < unready.started_at and other not in self._trials
+                if (other.job.ready_at or 0) > unready.started_at and (is_twin or stood_in):
+                    unready.cancel()
+                    if not is_twin:
+                        self._waiting.insert(0, unready.slot)
+                    break
 
     def _give_up_on(self, attempt: Attempt) -> None:
         self._blame(attempt, attempt.error or StalledError())

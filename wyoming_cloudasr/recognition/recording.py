@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import logging
 import math
 import time
 from collections import Counter
@@ -20,6 +21,7 @@ from .feeding import Source, feed
 from .routing import capped_error
 from .slot import Slot
 
+_LOGGER = logging.getLogger(__name__)
 _MOST_BACKLOG_SECONDS = 120
 
 
@@ -56,6 +58,8 @@ class Recording:
         source = Source(chunks)
         failures: list[tuple[str, ProviderError]] = []
         for slot in slots:
+            for name, failure in failures[-1:]:
+                _LOGGER.warning("%s failed, so %s takes over: %s", name, slot.name, failure)
             self.result = Result(slot, data_id=self._request.data_id)
             try:
                 while await source.has_more():
@@ -78,11 +82,11 @@ class Recording:
             raise capped_error([slot])
         await slot.provider.prepare()
         audio, changed = AudioBuffer(), asyncio.Event()
-        limit = min(slot.provider.max_seconds or math.inf, slot.seconds_left)
+        limit = slot.provider.max_seconds or math.inf
         request = replace(self._request, data_id=self.result.data_id)
         async with asyncio.TaskGroup() as tasks:
             attempt = Attempt(tasks, slot, request, audio, changed.set)
-            feeder = tasks.create_task(feed(source, attempt.job, limit))
+            feeder = tasks.create_task(feed(source, attempt.job, limit, slot.seconds_left))
             try:
                 await self._follow(attempt, changed)
             finally:
@@ -92,6 +96,9 @@ class Recording:
                 self._collect(attempt.job)
         if not attempt.job.is_done:
             raise attempt.error or StalledError()
+        if attempt.job.is_doubtful:
+            seconds = self.result.sent_ms / 1000
+            _LOGGER.warning("%s may have missed words just before %.0f s.", slot.name, seconds)
 
     async def _follow(self, attempt: Attempt, changed: asyncio.Event) -> None:
         job = attempt.job

@@ -16,6 +16,8 @@ class Slot:
         self.ledger = ledger
         self.calls_starting = 0
         """Attempts that have sent nothing yet. They count, or a crowd could pass the cap."""
+        self.was_slow = False
+        """Its last answer came after a stall: a second try beside a stall would only be billed."""
         self.was_sure = False
         """Its last answer was complete, so a doubtful one now may be a stall and not its habit."""
 

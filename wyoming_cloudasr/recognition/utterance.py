@@ -160,4 +160,5 @@ class Utterance:
             text=text,
             language=language,
             reused_socket=winner.job.reused_socket,
+            also_billed=self._race.also_billed(winner),
         )
