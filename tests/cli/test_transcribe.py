@@ -167,3 +167,17 @@ async def test_a_terminal_gets_a_progress_bar(tmp_path, clip):
     os.close(terminal)
     assert out.decode() == "打开桶灯关闭窗帘\n"
     assert "%|" in shown
+
+
+async def test_a_failover_is_reported_and_flags_may_stand_between_files(tmp_path, clip):
+    async with FakeGummy() as first, FakeDashScope() as second:
+        config = write_config(tmp_path, first.bad_config(), second.config())
+        result = await run_cli("transcribe", clip, "--language", "auto", clip, "--config", config)
+    assert (result.status, result.out.count("打开桶灯关闭窗帘")) == (0, 2)
+    assert "gummy failed, so dashscope takes over" in result.err
+
+
+async def test_the_default_engine_says_that_it_hears_only_english(tmp_path):
+    result = await run_cli("transcribe", write_sound(tmp_path / "a.wav", silence(1)))
+    assert (result.status, result.out) == (0, "\n")
+    assert "English only" in result.err

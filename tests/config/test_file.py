@@ -119,3 +119,16 @@ def test_the_environment_does_not_add_a_second_way_to_sign_in(load, monkeypatch)
 
 def test_a_config_does_not_show_its_secrets(load):
     assert "sk-secret" not in repr(load(CLEAN))
+
+
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [
+        (["一楼", "露台"], "gbk"),
+        (["平台"], "gbk"),
+        (["Café", "Größe"], "utf-8"),
+        (["Кухня"], "utf-8"),
+    ],
+)
+def test_gbk_that_is_also_valid_utf_8_is_told_apart(load, names, encoding):
+    assert load(f"names = {names}".encode(encoding)).settings.names == names

@@ -5,6 +5,7 @@ import logging
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from ..errors import CloudAsrError, first_error
 from .arguments import parse_arguments
@@ -13,6 +14,7 @@ _INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    sys.stdout = sys.stdout or Path(os.devnull).open("w")  # noqa: SIM115 (None if it was closed)
     arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
     _set_up_logging(arguments.command == "serve", arguments.debug)
     # The arithmetic here is small; a pool of BLAS threads would only cost memory.

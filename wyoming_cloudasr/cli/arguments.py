@@ -58,7 +58,11 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         "--uri", default=DEFAULT_URI, help="as given to serve (default: %(default)s)"
     )
 
-    return parser.parse_args(_command_first(list(argv)))
+    words = _command_first(list(argv))
+    if words[0] == "transcribe" and "--" not in words:
+        # Only a parser with no commands of its own can take flags between the files.
+        return transcribe.parse_intermixed_args(words[1:], argparse.Namespace(command=words[0]))
+    return parser.parse_args(words)
 
 
 def _command_first(argv: list[str]) -> list[str]:

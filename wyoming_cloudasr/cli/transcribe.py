@@ -48,7 +48,9 @@ async def _transcribe_all(arguments: argparse.Namespace, config: Config) -> int:
     ledger = Ledger(data_dir(arguments))
     slots = [Slot(provider, ledger) for provider in _able_providers(arguments, config.providers)]
     language = arguments.language or (None if arguments.translate_to else config.settings.language)
-    language = language and normalize(language)
+    language = normalize(language) if language and language.lower() != "auto" else None
+    if not language and any(slot.provider.config.source == "default" for slot in slots):
+        _LOGGER.info("No provider is set up, so the embedded engine listens for English only.")
     request = Request(language, config.settings.names, is_command=False, data_id=arguments.data_id)
     failures = 0
     try:
@@ -174,7 +176,7 @@ def _open_output(name: str, arguments: argparse.Namespace) -> Iterator[TextIO]:
     try:
         with stream:
             yield stream
-    except CloudAsrError:
+    except (CloudAsrError, asyncio.CancelledError):
         if not path.stat().st_size:
             path.unlink()
         raise

@@ -16,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_ALPHABETS = [f"cp{page}" for page in range(1250, 1259)]
 # The line itself is never shown, since it may hold a secret.
 _MISTAKES = (
     (r"^\s*```", "this is a Markdown fence. Remove the ``` lines."),
@@ -37,7 +38,8 @@ def read_text(path: Path) -> str:
         with path.open("rb") as file:
             raw = file.read(_MAX_BYTES + 1)
     except OSError as error:
-        raise ConfigError(f"cannot read {path}: {error.strerror}. Check the path.") from None
+        fix = "Let this user read it" if isinstance(error, PermissionError) else "Check the path"
+        raise ConfigError(f"cannot read {path}: {error.strerror}. {fix}.") from None
     if len(raw) > _MAX_BYTES:
         raise ConfigError(f"{path} is too large to be a text file of settings. Check the path.")
     for encoding in _encodings(raw):
@@ -54,7 +56,16 @@ def _encodings(raw: bytes) -> tuple[str, ...]:
             return (encoding,)
     if b"\0" in raw:
         return ("utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be",)
-    return ("utf-8", "gb18030")
+    return ("gb18030", "utf-8") if _is_gbk_in_disguise(raw) else ("utf-8", "gb18030")
+
+
+def _is_gbk_in_disguise(raw: bytes) -> bool:
+    """一楼 in GBK is valid UTF-8 too, for һ¥, which no alphabet could have written."""
+    text = raw.decode(errors="replace")
+    if max(text, default="") >= "\u0800" or "\ufffd" in raw.decode("gb2312", errors="replace"):
+        return False
+    runs = re.findall(r"[^\x00-\x7f]{2,}", text)
+    return any(all(b"?" in run.encode(page, "replace") for page in _ALPHABETS) for run in runs)
 
 
 def read_toml(path: Path) -> dict[str, Any]:

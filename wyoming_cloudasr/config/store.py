@@ -1,5 +1,6 @@
 """Versioned JSON files in the data folder: atomic, owner-only, and never lost."""
 
+import errno
 import json
 import logging
 import os
@@ -19,10 +20,9 @@ class StorageError(CloudAsrError):
     code = "not_stored"
 
     def __init__(self, path: Path, error: OSError) -> None:
-        super().__init__(
-            f"Cannot write {path}: {error.strerror}. "
-            "Free some space, or give --data-dir a folder that this user can write to."
-        )
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+        fix = "Free some space" if is_full else "Give --data-dir a folder that this user can write"
+        super().__init__(f"Cannot write {path}: {error.strerror}. {fix}.")
 
 
 class Store(Generic[T]):
