@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.fakes import FakeDashScope, FakeHuawei
+from tests.fakes import FakeDashScope, FakeHuawei, speak
 from tests.support import ask, embedded
 
 from .harness import COMMAND, PATIENT, TEXT
@@ -60,3 +60,9 @@ async def test_a_late_partial_with_no_id_is_not_a_second_sentence(tmp_path):
         async with fake() as vendor, embedded(tmp_path, vendor.config(), **PATIENT) as server:
             vendor.rewrite = rewrite
             assert (await ask(server, COMMAND)).text == TEXT
+
+
+async def test_no_speech_after_a_partial_is_a_failure(tmp_path):
+    async with FakeDashScope() as vendor, embedded(tmp_path, vendor.config(), **PATIENT) as server:
+        vendor.fail_with("NO_VALID_AUDIO_ERROR", "finish", times=None)
+        assert (await ask(server, speak(TEXT))).code == "unavailable"

@@ -136,6 +136,7 @@ class RunTask(VendorProtocol):
         self.task_id = uuid.uuid4().hex
         self._payload = payload
         self._is_finishing = False
+        self._is_mid_sentence = False
 
     def start(self) -> dict[str, object]:
         return self.command("run-task", self._payload)
@@ -160,7 +161,9 @@ class RunTask(VendorProtocol):
             case "task-started":
                 yield from self.started()
             case "result-generated":
-                yield from self.results(payload.part("output"))
+                for event in self.results(payload.part("output")):
+                    self._is_mid_sentence = isinstance(event, Partial) and bool(event.text)
+                    yield event
             case "task-finished":
                 yield Done()
             case "task-failed":
@@ -171,12 +174,15 @@ class RunTask(VendorProtocol):
         if code not in NO_SPEECH_CODES:
             raise self.failure(code, message)
         self.ends_socket = True
+        lost = UnavailableError(
+            "The vendor stopped listening before the speech ended",
+            vendor_code=code,
+            request_id=self.task_id,
+        )
+        if self._is_mid_sentence:
+            raise lost
         if not self._is_finishing:
-            self.cut_short = UnavailableError(
-                "The vendor stopped listening before the speech ended",
-                vendor_code=code,
-                request_id=self.task_id,
-            )
+            self.cut_short = lost
         return Done()
 
     def started(self) -> Iterable[Event]:
