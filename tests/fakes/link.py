@@ -115,7 +115,8 @@ class Link(asyncio.Protocol, asyncio.Transport):
         if not self.lost.is_set():
             self._closing = True
             self.lost.set()
-            self._server.connection_lost(None)
+            # As with a real socket, what was just delivered is handled first.
+            asyncio.get_running_loop().call_soon(self._server.connection_lost, None)
 
     def write(self, data):
         if not self._dark and not self._closing:

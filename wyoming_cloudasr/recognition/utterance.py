@@ -21,7 +21,8 @@ from .slot import Slot
 
 _LOGGER = logging.getLogger(__name__)
 _LIVE_JITTER_SECONDS = 0.5
-_DELIVERY_SECONDS = 0.05
+_DELIVERY_SHARE = 0.04
+"""Of `answer_timeout`: kept back, so that a busy server's error still arrives within it."""
 
 
 class Utterance:
@@ -135,7 +136,7 @@ class Utterance:
         race = self._race
         backlog = self._audio.seconds - (race.stopped_at - race.first_audio_at)
         allowance = max(backlog - _LIVE_JITTER_SECONDS, 0)
-        return race.stopped_at + self._settings.answer_timeout + allowance - _DELIVERY_SECONDS
+        return race.stopped_at + self._settings.answer_timeout * (1 - _DELIVERY_SHARE) + allowance
 
     def _stream_partial(self) -> None:
         """Each chunk replaces the last, so a change of provider mixes nothing."""
