@@ -50,6 +50,8 @@ class RepairService:
     """
 
     def __init__(self) -> None:
+        self.is_question_open = False
+        """While a satellite waits for an answer, no text is reworded."""
         self._knowledge = _Knowledge(Home())
         self._replacements = Replacements(())
         self._is_verbatim = False
@@ -99,7 +101,7 @@ class RepairService:
         if not has_words(text) or (not has_speech and is_typical_of_silence(text)):
             return ""
         await self._has_learned.wait()
-        if self._is_verbatim:
+        if self._is_verbatim or self.is_question_open:
             return text
         grammar = self._grammar_for(text, language)
         if grammar is None:

@@ -4,11 +4,12 @@ import json
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import Any, Literal, TypeVar
 
 T = TypeVar("T")
 
-MAX_NAMES, MAX_NAME_LENGTH = 10_000, 200
+MAX_NAMES, MAX_NAME_LENGTH, MAX_ID_LENGTH = 10_000, 200, 255
 MAX_TRIGGERS, MAX_TRIGGER_LENGTH = 5_000, 2_000
 MAX_DOCUMENTS, MAX_DOCUMENT_BYTES, MAX_DEPTH = 500, 2 * 1024 * 1024, 32
 MAX_LANGUAGES = 32
@@ -24,6 +25,19 @@ class Name:
     kind: Literal["entity", "area", "floor"]
     domain: str | None = None
     device_class: str | None = None
+    id: str | None = None
+    """The same for all names of one entity, area or floor. Releases before 0.3 send none."""
+    within: str | None = None
+    """The id of an entity's area, or of an area's floor."""
+
+
+class Agent(StrEnum):
+    """Who gets the text of an assistant."""
+
+    BUILT_IN = "built_in"
+    LLM_PREFERS_LOCAL = "llm_prefers_local"
+    """Home Assistant's exact sentences first, and an LLM for the rest."""
+    LLM = "llm"
 
 
 @dataclass(frozen=True)
@@ -37,6 +51,10 @@ class Home:
     """hassil documents by Home Assistant's language. Those under `*` hold for every language."""
     languages: Sequence[str] = ()
     """The languages of the assistants that use this server."""
+    answers: Sequence[str] = ()
+    """The templates of the answers that a satellite's question may get, in any language."""
+    agents: Mapping[str, Sequence[Agent]] = field(default_factory=dict)
+    """The agents of the assistants that use this server, by the language that they listen in."""
     skipped: int = field(default=0, compare=False)
     """How many items were left out, as malformed or past a limit."""
 
@@ -47,10 +65,12 @@ def parse_home(given: object) -> Home:
         return Home(skipped=1)
     reader = _Reader()
     names = reader.items(given.get("names"), _name, MAX_NAMES)
-    triggers = reader.items(given.get("triggers"), _trigger, MAX_TRIGGERS)
+    triggers = reader.items(given.get("triggers"), _template, MAX_TRIGGERS)
     languages = reader.items(given.get("languages"), _language, MAX_LANGUAGES)
     documents = reader.documents(given.get("custom_sentences"))
-    return Home(names, triggers, documents, languages, reader.skipped)
+    answers = reader.items(given.get("answers"), _template, MAX_TRIGGERS)
+    agents = reader.agents(given.get("agents"))
+    return Home(names, triggers, documents, languages, answers, agents, reader.skipped)
 
 
 class _Reader:
@@ -84,6 +104,13 @@ class _Reader:
                 by_language[language] = usable
         return by_language
 
+    def agents(self, given: object) -> dict[str, tuple[Agent, ...]]:
+        if not isinstance(given, dict):
+            self.skipped += given is not None
+            return {}
+        languages = self.items(list(given), _language, MAX_LANGUAGES)
+        return {it: self.items(given[it], _agent, len(Agent)) for it in languages}
+
     def _document(self, given: object) -> dict[str, Any] | None:
         if not (self._documents_left and isinstance(given, dict) and _is_shallow(given, MAX_DEPTH)):
             return None
@@ -112,13 +139,17 @@ def _line(given: object, longest: int) -> str | None:
 def _name(given: object) -> Name | None:
     if not isinstance(given, dict) or given.get("kind") not in ("entity", "area", "floor"):
         return None
-    text, domain, device_class = (
-        _line(given.get(key), MAX_NAME_LENGTH) for key in ("text", "domain", "device_class")
-    )
-    return Name(text, given["kind"], domain, device_class) if text else None
+    text = _line(given.get("text"), MAX_NAME_LENGTH)
+    keys = ("domain", "device_class", "id", "within")
+    details = (_line(given.get(key), MAX_ID_LENGTH) for key in keys)
+    return Name(text, given["kind"], *details) if text else None
 
 
-def _trigger(given: object) -> str | None:
+def _agent(given: object) -> Agent | None:
+    return next((agent for agent in Agent if agent == given), None)
+
+
+def _template(given: object) -> str | None:
     return _line(given, MAX_TRIGGER_LENGTH)
 
 
