@@ -2,7 +2,7 @@ import pytest
 
 from tests.support import write_config
 from wyoming_cloudasr.config import home as limits
-from wyoming_cloudasr.config.home import Home, Name, parse_home
+from wyoming_cloudasr.config.home import Agent, Home, Name, parse_home
 from wyoming_cloudasr.config.layers import Config, load_file, parse_state
 from wyoming_cloudasr.config.options import ConfigError
 from wyoming_cloudasr.config.providers import Declaration, Price, parse_provider
@@ -148,6 +148,26 @@ def test_a_bad_item_of_the_home_costs_only_itself():
     assert home == Home(names, ("good night",), {"*": (good,)}, ("zh-CN",))
     assert home.skipped == 8 + 6 + 4 + 1
     assert [parse_home(given).skipped for given in ([], "x", {"names": {}}, {})] == [1, 1, 1, 0]
+
+
+def test_a_bad_id_answer_or_agent_costs_only_itself():
+    bad = [None, 5, " ", "x" * 3000, "a\0b", ["llm"], {}]
+    home = parse_home(
+        {
+            "names": [{"text": "灯", "kind": "entity", "id": each, "within": each} for each in bad],
+            "answers": [*bad, " yes\tplease "],
+            "agents": {
+                "zh-CN": [*bad, "from_a_later_release", "llm"],
+                "../x": ["llm"],
+                "en": "llm",
+            },
+        }
+    )
+    assert home.names == (Name("灯", "entity"),) * len(bad)
+    assert (home.answers, home.agents) == (("yes please",), {"zh-CN": (Agent.LLM,), "en": ()})
+    assert home.skipped == 7 + 8 + 2
+    wrong_shapes = parse_home({"answers": "yes", "agents": ["llm"]})
+    assert (wrong_shapes, wrong_shapes.skipped) == (Home(), 2)
 
 
 def test_the_home_is_bounded():

@@ -1,5 +1,6 @@
 """What `hello` lists under `features`."""
 
+import asyncio
 import json
 import shutil
 from dataclasses import replace
@@ -12,7 +13,7 @@ from tests.support import Client, ask, serving
 from tests.support.control import paired
 from wyoming_cloudasr.cli.arguments import parse_arguments
 from wyoming_cloudasr.cli.loading import load_state
-from wyoming_cloudasr.config.home import Name
+from wyoming_cloudasr.config.home import Agent, Name
 from wyoming_cloudasr.config.options import Option
 from wyoming_cloudasr.config.providers import Declaration, Price
 from wyoming_cloudasr.control import messages
@@ -111,10 +112,54 @@ async def test_validate_checks_a_table_and_calls_no_vendor(tmp_path, provider):
     assert vendor.connections == 0
 
 
+async def test_nothing_is_reworded_while_any_client_has_a_question_open(tmp_path):
+    async def is_reworded():
+        return (await ask(server, speak("请关灯"))).text == "关灯"
+
+    async with (
+        FakeDashScope() as vendor,
+        serving(tmp_path, vendor.config()) as server,
+        paired(server) as first,
+    ):
+        for malformed in ("yes", 1, None):
+            assert (await first.question(malformed))["code"] == "invalid_message"
+        assert await is_reworded()
+        assert await first.question(True) is None
+        assert not await is_reworded()
+        async with paired(server) as second:
+            await second.question(True)
+            await first.question(False)
+            await first.apply(names=["筒灯"])
+            assert not await is_reworded()
+        async with asyncio.timeout(10):
+            while not await is_reworded():
+                await asyncio.sleep(0.05)
+    stored = json.loads((server.data_dir / "home-assistant.json").read_text())
+    assert stored == {"version": 3, "state": {"names": ["筒灯"]}}
+
+
+def stored_config(folder, version):
+    shutil.copy(SAMPLES / f"home-assistant-{version}.json", folder / "home-assistant.json")
+    words = ["check", "--config", str(SAMPLES / "config-1.toml"), "--data-dir", str(folder)]
+    return load_state(parse_arguments(words)).config
+
+
+def test_format_3_of_the_stored_state_opens(tmp_path):
+    home = stored_config(tmp_path, 3).home
+    assert home.names == (
+        Name("客厅", "area", id="ke_ting", within="er_lou"),
+        Name("二楼", "floor", id="er_lou"),
+        Name("吊扇", "entity", "fan", id="fan.ceiling", within="ke_ting"),
+    )
+    assert (home.answers, home.skipped) == (("yes [please]", "关灯吧"), 0)
+    assert home.agents == {
+        "en-US": (Agent.LLM,),
+        "zh-CN": (Agent.BUILT_IN, Agent.LLM_PREFERS_LOCAL),
+    }
+
+
 def test_format_2_of_the_stored_state_opens(tmp_path):
-    shutil.copy(SAMPLES / "home-assistant-2.json", tmp_path / "home-assistant.json")
-    words = ["check", "--config", str(SAMPLES / "config-1.toml"), "--data-dir", str(tmp_path)]
-    config = load_state(parse_arguments(words)).config
+    config = stored_config(tmp_path, 2)
     assert (config.providers[0].name, config.providers[-1].name) == ("huawei", "客厅")
     assert config.providers[-1].price == Price(0.5, "USD", "minute")
     assert [provider.name for provider in config.switched_off] == ["gummy"]

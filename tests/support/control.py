@@ -52,6 +52,9 @@ class Control:
     def test(self, provider):
         return self.send(json.dumps({"type": "test", "id": 2, "provider": provider}))
 
+    def question(self, is_open):
+        return self.send(json.dumps({"type": "question", "id": 3, "open": is_open}))
+
     async def status_with(self, condition):
         while not condition(self.status):
             await self.read()

@@ -112,12 +112,13 @@ class _Client:
                 pusher.cancel()
         finally:
             self._recognizer.on_change.discard(self._changed.set)
+            self._recognizer.set_question_open(self, False)
 
     async def _answer(self, raw: str | bytes) -> None:
         try:
             if self._gate.has_token(self._socket.request):
                 before = self._state.remote
-                result = await requests.answer(raw, self._state, self._recognizer)
+                result = await requests.answer(raw, self._state, self._recognizer, self)
                 if self._state.remote is not before:
                     await self._on_applied(self._state.was_cleared)
                 await self._push_status()

@@ -18,7 +18,7 @@ from ..text.languages import tags_for
 from .state import PushedState
 
 VERSION = 1
-FEATURES = ("home", "more_settings", "provider_list", "validate", "last_error")
+FEATURES = ("home", "more_settings", "provider_list", "validate", "last_error", "question")
 Json = dict[str, Any]
 _OPTION_FIELDS = (
     "key",
@@ -106,6 +106,7 @@ def status(recognizer: Recognizer, state: PushedState) -> Json:
         "home": {
             "names": len(home.names),
             "triggers": len(home.triggers),
+            "answers": len(home.answers),
             "custom_sentences": sum(map(len, home.custom_sentences.values())),
             "skipped": home.skipped,
         },

@@ -14,7 +14,9 @@ class InvalidMessageError(CloudAsrError):
     code = "invalid_message"
 
 
-async def answer(raw: str | bytes, state: PushedState, recognizer: Recognizer) -> messages.Json:
+async def answer(
+    raw: str | bytes, state: PushedState, recognizer: Recognizer, client: object
+) -> messages.Json:
     request_id = None
     try:
         request = _parse(raw)
@@ -30,8 +32,14 @@ async def answer(raw: str | bytes, state: PushedState, recognizer: Recognizer) -
                 config = parse_provider(request.get("provider"), DECLARATIONS, "home_assistant")
                 facts = messages.provider_facts(config)
                 return messages.result(request_id, None) | {"provider": facts}
+            case "question":
+                if not isinstance(is_open := request.get("open"), bool):
+                    raise InvalidMessageError("`open` must be true or false.")
+                recognizer.set_question_open(client, is_open)
             case _:
-                raise InvalidMessageError("The type must be `apply`, `test` or `validate`.")
+                raise InvalidMessageError(
+                    "The type must be `apply`, `test`, `validate` or `question`."
+                )
     except CloudAsrError as refusal:
         error = refusal
     return messages.result(request_id, error)

@@ -10,8 +10,8 @@ from ..providers.registry import DECLARATIONS
 from ..recognition.recognizer import Recognizer
 
 _LOGGER = logging.getLogger(__name__)
-# Format 2 only adds keys, so a state of format 1 reads as it is.
-_FORMAT = 2
+# Formats 2 and 3 only add keys, so an earlier state reads as it is.
+_FORMAT = 3
 
 
 class PushedState:

@@ -47,6 +47,7 @@ class Recognizer:
         self.on_outcome: list[Callable[[Outcome], None]] = []
         self._tasks = tasks
         self._repair = RepairService()
+        self._clients_with_question: set[object] = set()
         self._pipelines = Pipelines()
         self._hot_words = HotWords(folder, server_id)
         self._hot_word_task = self._spawn(self._hot_words.run())
@@ -103,6 +104,14 @@ class Recognizer:
         self._hot_words.configure(config, [managed.provider for managed in self.providers])
         self._notify()
         return self._spawn(self._repair.learn(config))
+
+    def set_question_open(self, client: object, is_open: bool) -> None:
+        """No text is reworded while any client says that a satellite waits for an answer."""
+        if is_open:
+            self._clients_with_question.add(client)
+        else:
+            self._clients_with_question.discard(client)
+        self._repair.is_question_open = bool(self._clients_with_question)
 
     def begin(
         self,
