@@ -58,10 +58,29 @@ def language_of(assistant: Pipeline) -> str:
 
 
 @callback
+def agents_by_language(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, list[str]]:
+    """Who gets this server's text, by the language that the assistant listens in."""
+    agents: dict[str, set[str]] = {}
+    for assistant in assistants_using(hass, entry):
+        agents.setdefault(_listens_in(assistant), set()).add(_agent_kind(assistant))
+    return {language: sorted(agents[language]) for language in sorted(agents)}
+
+
+def _listens_in(assistant: Pipeline) -> str:
+    return assistant.stt_language or assistant.language
+
+
+def _agent_kind(assistant: Pipeline) -> str:
+    """Any agent but Home Assistant's own counts as an LLM."""
+    if assistant.conversation_engine in ("", conversation.HOME_ASSISTANT_AGENT):
+        return "built_in"
+    return "llm_prefers_local" if assistant.prefer_local_intents else "llm"
+
+
+@callback
 def languages_needed(hass: HomeAssistant, entry: ConfigEntry) -> list[str]:
     """Those of the assistants that use this server, or else the home's own."""
-    using = assistants_using(hass, entry)
-    return [each.stt_language or each.language for each in using] or [hass.config.language]
+    return [_listens_in(each) for each in assistants_using(hass, entry)] or [hass.config.language]
 
 
 @callback

@@ -28,5 +28,6 @@ PATIENCE: Final = "patience"
 
 SUBENTRY_PROVIDER: Final = "provider"
 LAST_TRANSCRIPT: Final = "last_transcript"
+ASK_QUESTION: Final = "assist_satellite.ask_question"
 EMBEDDED: Final = "offline"
 """The type of the provider that runs inside the server."""

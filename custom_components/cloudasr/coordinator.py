@@ -13,6 +13,7 @@ from homeassistant.helpers.debounce import Debouncer
 from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
+from .answers import watch_answers
 from .assistants import watch_assistants
 from .client import ChannelError, Client, PairingError, RequestError
 from .const import CONF_SETTINGS, DOMAIN, LOGGER, TITLE
@@ -21,6 +22,7 @@ from .names import watch_names
 from .problems import Problem
 from .protocol import Error, Feature, Hello, ProviderType, Status
 from .providers import ListedProvider, list_providers
+from .questions import Questions
 from .sentences import Sentences
 
 FIRST_RETRY = 1.0
@@ -43,6 +45,7 @@ class Coordinator(DataUpdateCoordinator[Status]):
         self.home_listeners: list[Callable[[], None]] = []
         """Called when the home's names, sentences or assistants may have changed."""
         self._sentences = Sentences(hass)
+        self._questions = Questions(hass, self._on_question_change)
         self._applied: dict[str, Any] | None = None
         self._applying = asyncio.Lock()
 
@@ -74,7 +77,10 @@ class Coordinator(DataUpdateCoordinator[Status]):
         entry.async_on_unload(debouncer.async_shutdown)
         watch_names(hass, entry, debouncer.async_schedule_call)
         watch_assistants(hass, entry, debouncer.async_schedule_call)
+        watch_answers(hass, entry, debouncer.async_schedule_call)
         self._sentences.watch(entry, debouncer.async_schedule_call)
+        if self.offers(Feature.QUESTION):
+            self._questions.watch(entry)
         entry.async_on_unload(entry.add_update_listener(self._on_entry_change))
         if hass.state is CoreState.running:
             await self.async_sync()
@@ -122,6 +128,17 @@ class Coordinator(DataUpdateCoordinator[Status]):
         # This is not awaited, since the debouncer drops a change that comes while it waits.
         self.config_entry.async_create_task(self.hass, self.async_sync())
 
+    @callback
+    def _on_question_change(self) -> None:
+        self.config_entry.async_create_background_task(
+            self.hass, self._send_question(), f"{DOMAIN} question"
+        )
+
+    async def _send_question(self) -> None:
+        # A new connection starts with no question open, and is told if there is one.
+        with suppress(ChannelError):
+            await self.client.request("question", open=self._questions.is_any_open)
+
     async def _on_entry_change(self, *_: object) -> None:
         await self.async_sync()
         # A provider's title or switch can change with no new status from the server.
@@ -166,6 +183,8 @@ class Coordinator(DataUpdateCoordinator[Status]):
                 self._applied = None
                 LOGGER.info("Connected to the server again")
                 self.async_set_updated_data(self.client.status)
+                if self._questions.is_any_open:
+                    self._on_question_change()
                 self.config_entry.async_create_task(self.hass, self.async_sync())
         except PairingError as error:
             LOGGER.warning("The server must be paired again: %s", error)

@@ -8,7 +8,8 @@ from homeassistant.const import CONF_NAME, MAJOR_VERSION, MINOR_VERSION, Platfor
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 
-from .assistants import assistants_using, language_of
+from .answers import collect_answers
+from .assistants import agents_by_language, assistants_using, language_of
 from .const import (
     CONF_BACKUPS,
     CONF_ORDER,
@@ -46,7 +47,7 @@ def desired_state(
         "providers": tables,
         "order": entry.options.get(CONF_ORDER, []),
         "settings": {key: value for key, value in settings.items() if key in offered},
-        "names": list(dict.fromkeys(name["text"] for name in names)),
+        "names": sorted({str(name["text"]) for name in names}),
         "share_transcripts": wants_transcripts(hass, entry),
     }
     if Feature.PROVIDER_LIST in features:
@@ -56,7 +57,13 @@ def desired_state(
         state["providers"] = [table for table in tables if table[CONF_NAME] not in switched_off]
     if Feature.HOME in features:
         languages = sorted({language_of(each) for each in assistants_using(hass, entry)})
-        state["home"] = {"names": names, "languages": languages, **sentences}
+        state["home"] = {
+            "names": names,
+            "languages": languages,
+            "agents": agents_by_language(hass, entry),
+            "answers": collect_answers(hass),
+            **sentences,
+        }
     return state
 
 

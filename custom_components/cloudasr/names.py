@@ -27,6 +27,9 @@ class Target:
     kind: Literal["entity", "area", "floor"]
     id: str
     names: tuple[str, ...]
+    """Its own name first, and then its aliases."""
+    within: str | None = None
+    """The id of an entity's area, or of an area's floor."""
     domain: str | None = None
     device_class: str | None = None
 
@@ -37,26 +40,52 @@ def targets(hass: HomeAssistant) -> Iterator[Target]:
     for state in hass.states.async_all():
         if async_should_expose(hass, ASSIST, state.entity_id):
             entity = entities.async_get(state.entity_id)
-            names = _cleaned(intent.async_get_entity_aliases(hass, entity, state=state))
-            yield Target("entity", state.entity_id, names, state.domain, _device_class(state))
+            names = _entity_names(hass, entity, state)
+            area_id = er.async_get_effective_area_id(hass, entity) if entity else None
+            yield Target(
+                "entity", state.entity_id, names, area_id, state.domain, _device_class(state)
+            )
     for area in ar.async_get(hass).async_list_areas():
-        yield Target("area", area.id, _cleaned([area.name, *sorted(area.aliases)]))
+        yield Target("area", area.id, _cleaned([area.name, *sorted(area.aliases)]), area.floor_id)
     for floor in fr.async_get(hass).async_list_floors():
         yield Target("floor", floor.floor_id, _cleaned([floor.name, *sorted(floor.aliases)]))
 
 
 @callback
 def collect_names(hass: HomeAssistant) -> list[dict[str, str | None]]:
-    """The names as the control protocol has them, in an order that does not vary."""
-    names = {
-        (text, target.kind, target.domain or "", target.device_class or "")
-        for target in targets(hass)
-        for text in target.names
-    }
+    """The names as the control protocol has them, in an order that does not vary.
+
+    The server drops the names past its limit, so entities come last, and their aliases last of all.
+    """
+    ranked = sorted(
+        ((target, text) for target in targets(hass) for text in target.names),
+        key=lambda pair: _rank(*pair),
+    )
     return [
-        {"text": text, "kind": kind, "domain": domain or None, "device_class": device_class or None}
-        for text, kind, domain, device_class in sorted(names)
+        {
+            "text": text,
+            "kind": target.kind,
+            "domain": target.domain,
+            "device_class": target.device_class,
+            "id": target.id,
+            "within": target.within,
+        }
+        for target, text in ranked
     ]
+
+
+def _rank(target: Target, text: str) -> tuple[bool, bool, str, str]:
+    return target.kind == "entity", text != target.names[0], target.kind, target.id
+
+
+def _entity_names(
+    hass: HomeAssistant, entity: er.RegistryEntry | None, state: State
+) -> tuple[str, ...]:
+    names = intent.async_get_entity_aliases(hass, entity, state=state)
+    if entity and er.COMPUTED_NAME in entity.aliases:
+        # The user may have put aliases before the entity's own name.
+        names = [names[entity.aliases.index(er.COMPUTED_NAME)], *names]
+    return _cleaned(names)
 
 
 def _device_class(state: State) -> str | None:
@@ -67,7 +96,7 @@ def _device_class(state: State) -> str | None:
 def _cleaned(names: Iterable[str]) -> tuple[str, ...]:
     """One name with a control character would make the server refuse the whole state."""
     printable = ("".join(c if c.isprintable() else " " for c in name) for name in names)
-    return tuple(line for name in printable if (line := " ".join(name.split())))
+    return tuple(dict.fromkeys(line for name in printable if (line := " ".join(name.split()))))
 
 
 @callback

@@ -15,6 +15,7 @@ class Feature(StrEnum):
     PROVIDER_LIST = "provider_list"
     VALIDATE = "validate"
     LAST_ERROR = "last_error"
+    QUESTION = "question"
 
 
 class Condition(TypedDict):

@@ -25,6 +25,7 @@ from .steps import (
     state_of,
     submit_provider,
 )
+from .test_answers import ask
 
 TRANSCRIPT = "sensor.cloud_asr_last_transcript"
 
@@ -184,6 +185,10 @@ async def test_diagnostics_hold_no_address_or_words_from_elsewhere(
     data = {**provider.data, "endpoint": f"ws://127.0.0.1:{port}"}
     hass.config_entries.async_update_subentry(entry, provider, data=data)
     await change_settings(hass, entry, wake_words=["Jeeves"], replacements=["safe = Wall Safe"])
+    hass.states.async_set("light.cellar", "off")
+    script = {"script": {"a": {"sequence": ask("open sesame")}}}
+    assert await async_setup_component(hass, "script", script)
+    await eventually(lambda: entry.runtime_data.data["home"]["answers"] == 1)
     assert await server.hear("开灯") is None
     await becomes(hass, "sensor.cloud_asr_last_error", "network")
     assert "127.0.0.1" in json.dumps(entry.runtime_data.data)
@@ -191,5 +196,5 @@ async def test_diagnostics_hold_no_address_or_words_from_elsewhere(
     report = await diagnostics()
 
     assert report["status"]["last_error"]["code"] == "unavailable"
-    for private in ("127.0.0.1", f":{port}", "Jeeves", "Wall Safe"):
+    for private in ("127.0.0.1", f":{port}", "Jeeves", "Wall Safe", "cellar", "sesame"):
         assert private not in json.dumps(report)

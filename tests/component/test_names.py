@@ -8,8 +8,10 @@ from homeassistant.components.homeassistant.exposed_entities import async_expose
 from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
 from homeassistant.core import CoreState
 from homeassistant.helpers import area_registry as ar
+from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import floor_registry as fr
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.cloudasr.client import Client
 
@@ -55,7 +57,7 @@ async def test_only_what_assist_knows_is_sent(hass, server, sent):
 
 async def test_each_name_comes_with_what_it_names(hass, server, entry):
     def home():
-        return {tuple(name.values()) for name in server.state()["home"]["names"]}
+        return {tuple(name.values())[:4] for name in server.state()["home"]["names"]}
 
     hass.states.async_set("cover.a", "open", {"friendly_name": "窗帘", "device_class": "curtain"})
     ar.async_get(hass).async_create("客厅", aliases={"大厅"})
@@ -71,6 +73,45 @@ async def test_each_name_comes_with_what_it_names(hass, server, entry):
 
     hass.states.async_set("cover.a", "open", {"friendly_name": "窗帘", "device_class": "blind"})
     await eventually(lambda: ("窗帘", "entity", "cover", "blind") in home())
+
+
+async def test_each_name_says_whose_it_is_and_where(hass, server, entry):
+    def sent():
+        return [(it["text"], it["id"], it["within"]) for it in server.state()["home"]["names"]]
+
+    areas, devices, entities = ar.async_get(hass), dr.async_get(hass), er.async_get(hass)
+    fr.async_get(hass).async_create("Up")
+    areas.async_create("Study", aliases={"Den", "Study"}, floor_id="up")
+    areas.async_create("Hall")
+    maker = MockConfigEntry(domain="test")
+    maker.add_to_hass(hass)
+    device = devices.async_get_or_create(config_entry_id=maker.entry_id, identifiers={("a", "b")})
+    devices.async_update_device(device.id, area_id="hall")
+    lamp = add_light(hass, "Lamp")
+    entities.async_update_entity(lamp, aliases=["Glow", er.COMPUTED_NAME], area_id="study")
+    fan = entities.async_get_or_create("fan", "test", "1", suggested_object_id="a").entity_id
+    entities.async_update_entity(fan, name="Fan", aliases=["Fan"], device_id=device.id)
+    hass.states.async_set(fan, "off")
+    hass.states.async_set("light.a", "off", {"friendly_name": "Lamp"})
+    expected = [
+        ("Hall", "hall", None),
+        ("Study", "study", "up"),
+        ("Up", "up", None),
+        ("Den", "study", "up"),
+        ("Fan", fan, "hall"),
+        ("Lamp", "light.a", None),
+        ("Lamp", lamp, "study"),
+        ("Glow", lamp, "study"),
+    ]
+    await eventually(lambda: sent() == expected)
+    assert server.state()["names"] == ["Den", "Fan", "Glow", "Hall", "Lamp", "Study", "Up"]
+
+    devices.async_update_device(device.id, area_id="study")
+    await eventually(lambda: ("Fan", fan, "study") in sent())
+    entities.async_update_entity(fan, area_id="hall")
+    await eventually(lambda: ("Fan", fan, "hall") in sent())
+    areas.async_update("hall", floor_id="up")
+    await eventually(lambda: ("Hall", "hall", "up") in sent())
 
 
 async def test_each_kind_of_change_is_followed(hass, sent, entry):
