@@ -26,15 +26,16 @@ WITHOUT_ENGINE = [
 ]
 # The server with stand-ins for the models that it downloads, and with no real host for them.
 WITH_STAND_INS = [ROOT / ".venv/bin/python", "-m", "tests.fakes.mirror"]
+RELEASES = ["0.1", "0.2"]
 LOOPBACK = "127.0.0.1"
 # Below the ports that the kernel hands out, and apart for each pytest worker.
 _FIRST_PORT = 21000 + 2000 * int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
 _ports = iter(range(_FIRST_PORT, _FIRST_PORT + 2000, 2))
 
 
-def released(part):
-    """A path in the last release, which script/test-ha builds from the git history."""
-    folder = Path(os.environ.get("CLOUDASR_RELEASED", "/nonexistent"))
+def released(version, part):
+    """A path in a release, which script/test-ha builds from the git history."""
+    folder = Path(os.environ.get("CLOUDASR_RELEASED", "/nonexistent")) / version
     if not (folder / ".inputs").exists():
         pytest.skip("needs the released commit in the git history")
     return folder / part

@@ -1,4 +1,4 @@
-"""What a user stored with the released server is whole after an upgrade."""
+"""What a user stored with a released server is whole after an upgrade."""
 
 import subprocess
 import sys
@@ -11,17 +11,22 @@ from tests.support.control import paired, pairing_code
 
 from .repository import ROOT, installed_in, output, uv
 
-RELEASE = "0937aa0"
+RELEASES = {"0.1.0": "0937aa0", "0.2.0": "b9e15f7"}
 
 pytestmark = pytest.mark.timeout(600)
 
 
+@pytest.fixture(params=RELEASES)
+def version(request):
+    return request.param
+
+
 @pytest.fixture
-def released(tmp_path):
+def released(tmp_path, version):
     """The released commit's command, installed with its own dependencies."""
     archive, source, venv = tmp_path / "source.tar", tmp_path / "source", tmp_path / "venv"
     try:
-        command = "git", "archive", "--output", archive, RELEASE
+        command = "git", "archive", "--output", archive, RELEASES[version]
         subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
     except (OSError, subprocess.CalledProcessError):
         pytest.skip("The git history, with the released commit, is absent")
@@ -42,7 +47,7 @@ def holds(new, old):
 
 
 async def test_pairing_providers_settings_and_usage_outlast_an_upgrade(
-    tmp_path, monkeypatch, released
+    tmp_path, monkeypatch, version, released
 ):
     monkeypatch.chdir(tmp_path)
     async with FakeDashScope() as first, FakeHuawei() as second:
@@ -53,11 +58,13 @@ async def test_pairing_providers_settings_and_usage_outlast_an_upgrade(
             "names": ["筒灯"],
             "share_transcripts": True,
         }
+        if version != "0.1.0":
+            state["home"] = {"names": [{"text": "筒灯", "kind": "entity", "domain": "light"}]}
         file = {"names": ["吊扇"], "language": "zh-CN", "start_stall": 30, "finish_stall": 30}
         async with serving(tmp_path, second.config(), prefix=released, **file) as server:
             code = (await server.logged(r"Pairing code: (\w+)"))[1]
             async with paired(server, code) as old:
-                assert old.hello["server"]["version"] == "0.1.0"
+                assert old.hello["server"]["version"] == version
                 assert await old.apply(**state) is None
                 assert (await ask(server, speak("打开桶灯"))).text == "打开筒灯"
                 await old.status_with(lambda status: status["utterances"] == 1)
@@ -67,7 +74,8 @@ async def test_pairing_providers_settings_and_usage_outlast_an_upgrade(
             serving(tmp_path, second.config(), **file) as server,
             paired(server, code) as new,
         ):
-            assert new.hello["server"]["version"] != "0.1.0"
+            assert set(new.hello["features"]) > set(old.hello.get("features", []))
+            assert holds(new.status["home"], old.status.get("home", {}))
             assert (await pairing_code(server), code in server.log) == (code, False)
             for key in ("id", "name", "program"):
                 assert new.hello["server"][key] == old.hello["server"][key]

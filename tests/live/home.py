@@ -29,6 +29,11 @@ input_boolean:
 automation:
   - triggers: {trigger: conversation, command: 请打开吊灯}
     actions: {action: input_boolean.turn_on, target: {entity_id: input_boolean.triggered}}
+script:
+  offer_tea:
+    sequence:
+      action: assist_satellite.ask_question
+      data: {question: Tea, answers: [{id: accept, sentences: yes please}]}
 """
 LAMPS = ["input_boolean.downlight", "input_boolean.pendant", "input_boolean.desk_lamp"]
 CHUNK_SECONDS, CHUNK_BYTES = 0.02, 640

@@ -1,9 +1,9 @@
-"""The released component with this server, and then the upgrade of the component in place."""
+"""Each released component with this server, and then the upgrade of the component in place."""
 
 import numpy as np
 import pytest
 
-from tests.component.server import Server, eventually, released
+from tests.component.server import RELEASES, Server, eventually, released
 from tests.fakes import ScriptedEar, Word, silence
 
 from .conftest import LAN_ADDRESS, require_programs, running_home
@@ -15,9 +15,14 @@ EARLY_ANSWER = "switch.cloud_asr_early_answer"
 DETECTOR_LIMIT_SECONDS = 15
 
 
+@pytest.fixture(scope="module", params=RELEASES)
+def release(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-async def home(tmp_path_factory):
-    async with running_home(tmp_path_factory.mktemp("home"), released("source")) as home:
+async def home(tmp_path_factory, release):
+    async with running_home(tmp_path_factory.mktemp("home"), released(release, "source")) as home:
         yield home
 
 
@@ -48,22 +53,27 @@ async def is_heard(home, command):
     return False
 
 
-async def test_the_released_component_works_and_is_upgraded_whole(home, command):
+async def test_the_released_component_works_and_is_upgraded_whole(home, server, release, command):
     await home.speak(command)
     assert await home.lamps_on() == ["input_boolean.desk_lamp"]
-    assert await home.repairs() == set()
+    assert await home.repairs() <= {"no_tts"}  # This assistant has no voice.
     await home.becomes("sensor.cloud_asr_utterances", "1")
     before = await home.states()
     ours = [each for each in before if "cloud_asr" in each or "dashscope" in each]
-    assert "select.cloud_asr_end_of_turn" not in ours
+    assert ("select.cloud_asr_end_of_turn" in ours) == (release != "0.1")
+    end_of_turn = before.get("select.cloud_asr_end_of_turn", "client")
+    assert "answers" not in server.state().get("home", {})
 
     home.install()
     await home.restart()
 
-    await home.becomes("select.cloud_asr_end_of_turn", "client")
+    await home.becomes("select.cloud_asr_end_of_turn", end_of_turn)
     await home.becomes("sensor.dashscope_status", "ok")
     after = await home.states()
     assert {each: after[each] for each in ours} == {each: before[each] for each in ours}
+    await eventually(lambda: server.state().get("home", {}).get("answers") == ["yes please"])
+    assert server.state()["home"]["agents"] == {"en-US": ["built_in"]}
+    assert {name["id"] for name in server.state()["home"]["names"]} >= set(LAMPS)
     await home.turn("off", LAMPS)
     # Core reloads its entry once, when it first rediscovers the server that the entry is for.
     await eventually(lambda: is_heard(home, command), 60)
@@ -78,6 +88,8 @@ def chatter(seconds):
     return (mix / mix.std() * 100).astype("<i2").tobytes()
 
 
+# Only a home that began with 0.1 has the switch.
+@pytest.mark.parametrize("release", ["0.1"], indirect=True)
 async def test_early_answer_ends_a_turn_that_noise_keeps_open(home, vendor, command, monkeypatch):
     noisy = command + chatter(20)
     # This vendor tells the speaker from the chatter, which Home Assistant's detector cannot.
