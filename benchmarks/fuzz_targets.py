@@ -112,14 +112,18 @@ class Control:
         return [
             _lines({"type": "apply", "id": 1, "state": state}),
             *(_lines({"type": "test", "id": 2, "provider": table}) for table in tables),
+            _lines({"type": "question", "id": 3, "open": True}),
         ]
 
     async def feed(self, data):
-        json.dumps(await requests.answer(data, self, self), allow_nan=False)
+        json.dumps(await requests.answer(data, self, self, self), allow_nan=False)
 
     async def apply(self, state, _):
         for config in parse_state(state, registry.DECLARATIONS).over(self._base).providers:
             await self.test(config)
+
+    def set_question_open(self, _client, is_open):
+        assert isinstance(is_open, bool)
 
     async def test(self, config):
         provider = registry.create(config)

@@ -10,8 +10,8 @@ from functools import cache
 from hassil import Intents, TextSlotList, recognize, recognize_best
 from home_assistant_intents import get_intents
 
-from wyoming_cloudasr.commands.grammar import Grammar
-from wyoming_cloudasr.commands.repairer import Repairer
+from tests.agent.homes import grammar
+from wyoming_cloudasr.commands.repair.repairer import Repairer
 from wyoming_cloudasr.config.home import Name
 
 
@@ -23,11 +23,6 @@ def intents(language):
 def words(text):
     """What is left of a text without its width, case, spaces and punctuation."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).lower())
-
-
-@cache
-def grammar(language, triggers=()):
-    return Grammar(language, triggers, ())
 
 
 class Home:

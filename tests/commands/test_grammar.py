@@ -1,9 +1,11 @@
 """Custom sentences and triggers, sound and faulty."""
 
+import math
+
 import pytest
 
-from wyoming_cloudasr.commands.grammar import Grammar
-from wyoming_cloudasr.commands.repairer import Repairer
+from wyoming_cloudasr.commands.grammar.matcher import Grammar
+from wyoming_cloudasr.commands.repair.repairer import Repairer
 from wyoming_cloudasr.config.home import Name
 
 
@@ -46,7 +48,7 @@ def repairer():
     ],
 )
 def test_a_faulty_sentence_costs_no_other(repairer, text, wanted):
-    meaning = repairer.understand(text, repairer.hear(text))
+    meaning = repairer.search(text, None, math.inf).understand(text)
     assert (meaning and meaning.intent) == wanted
 
 

@@ -4,7 +4,7 @@ import opencc
 import pytest
 from pypinyin.pinyin_dict import pinyin_dict
 
-from wyoming_cloudasr.commands.installed import opencc_entries, pinyin_entries
+from wyoming_cloudasr.commands.languages.zh.installed import opencc_entries, pinyin_entries
 
 
 def test_readings_are_pypinyins():

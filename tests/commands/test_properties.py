@@ -1,16 +1,18 @@
 """What holds for any text."""
 
+import math
 import re
 from functools import cache
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.agent.homes import grammar
 from wyoming_cloudasr.commands.ending import judge_wholeness
-from wyoming_cloudasr.commands.repairer import Repairer
+from wyoming_cloudasr.commands.repair.repairer import Repairer
 from wyoming_cloudasr.commands.wholeness import Wholeness
 
-from .judge import Home, grammar, words
+from .judge import Home, words
 
 
 def utterances(pieces, separator):
@@ -85,7 +87,7 @@ def home(language):
 @given(SPOKEN)
 def test_the_grammar_matches_as_plain_hassil_does(spoken):
     text, house = spoken[0], home(spoken[1])
-    meaning = house.repairer.understand(text, house.repairer.hear(text))
+    meaning = house.repairer.search(text, None, math.inf).understand(text)
     assert (meaning and meaning.intent) == (house.understand(text) or [None])[0]
 
 

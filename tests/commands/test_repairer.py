@@ -48,24 +48,23 @@ def pairs(language, table):
         "zh-CN",
         """
         打开扫地机器人 > 启动扫地机器人
-        把扫地机器人打开。 > 让扫地机器人开始打扫。
+        把扫地机器人打开。 > 启动扫地机器人。
         把厨房的灯改成蓝色 > 把厨房灯调到蓝色
-        灯光调到五成 > 这里亮度调到50%
+        灯光调到五成 > 把这里亮度调到50%
         关掉我的智能插座 > 关掉智能插座
         关掉浴室里的灯 > 关掉浴室的灯
-        关掉浴室 > 关掉浴室灯
         请关灯 > 关灯
         太暗了，开灯 > 开灯
-        客厅八成亮度 > 客厅亮度调到80%
-        请在客厅开灯 > 客厅灯开
-        给智能插座断电 > 给智能插座关闭
+        客厅八成亮度 > 把客厅亮度调到80%
+        请在客厅开灯 > 打开客厅的灯
+        给智能插座断电 > 关闭智能插座
         你能关灯吗？ > 关灯
         可以帮我开一下灯吗？ > 开灯
-        把灯都关了吧 > 把所有灯关了
+        把灯都关了吧 > 关闭所有的灯
         打开，打开电视 > 打开电视
         嗯，开灯 > 开灯
         咳咳。打开客厅的灯。 > 打开客厅的灯。
-        你好小智，打开桶灯 > 打开筒灯
+        你好小智，打开桶灯 > 打开筒灯的开关
         你好小志，开灯 > 开灯
         小白小白，开灯 > 开灯
         客厅灯已打开。关闭电视。 > 关闭电视。
@@ -87,7 +86,7 @@ def pairs(language, table):
         可以幫我關燈嗎 > 關燈
         可以關燈嗎 > 關燈
         打开吊扇 > 打開吊扇
-        请打开台灯 > 打開檯燈
+        请打开台灯 > 打開檯燈的開關
         为什么要打开吊扇？ > 為什麼要打開吊扇？
         皇后的头发，十分钟后就好。 > 皇后的頭髮，十分鐘後就好。
         筒灯为什么不亮？ > 筒灯為什麼不亮？
@@ -96,15 +95,15 @@ def pairs(language, table):
     + pairs(
         "en",
         """
-        Make the kitchen lights purple > Make the kitchen purple
-        brightness 30 percent > brightness to 30 percent
+        Make the kitchen lights purple > set the Kitchen color to purple
+        brightness 30 percent > set the brightness to 30%
         turn turn on the tv > turn on the tv
         Um, turn on the T.V. > turn on the TV.
         Okay Nabu, turn on the Roomba. > start the Roomba.
-        Turn the Roomba on > start Roomba
+        Turn the Roomba on > start the Roomba
         Turned on the lights. Turn off the TV. > Turn off the TV.
         Anything else? Turn off the TV. > Turn off the TV.
-        Would you mind turning off the TV? > turn off the TV?
+        Would you mind turning off the TV? > turn off the TV
         set a timer for 1.5 hours > set a timer for 1 hour 30 minutes
         Turn on the fire light. > Turn on the Foyer Light.
         Um, lock the front door > lock the front door
@@ -127,7 +126,7 @@ MUST_STAY = {
         你能开灯了吗|请问开灯吗|嗯，大门打开？|你现在打开大门？|嗯，电视关了。|我关了电视|我要关灯了
         我把电视关了|你把电视关了吗|你把电视关了|他说开灯|妈妈让我关灯|我说了关灯|小爱同学说开灯
         把开灯翻译成英文|帮我写一首关于开灯的诗|嗯，给我讲个笑话吧|你好小智，今天有什么新闻
-        启动大门|关闭车库|打开客厅|关闭扫地机器人|打开书房彩灯|回家吧|我想回家|请打开筒灯，电视
+        启动大门|关闭车库|关掉浴室|打开客厅|关闭扫地机器人|打开书房彩灯|回家吧|我想回家|请打开筒灯，电视
         嗯，打开桶灯，关闭电视。|你好，谢谢|客厅不开灯|客厅开灯了|我在客厅开灯|帮我|请你|你好小智|你帮我关灯了|你帮我把电视关了？|电视给我打开了
         """,
     "zh-TW": "打開吊扇|不要開燈|請不要關閉電燈|電燈關了嗎|明天關閉電燈",

@@ -8,13 +8,13 @@ from types import SimpleNamespace
 
 import pytest
 
-from wyoming_cloudasr.commands import grammar, service
-from wyoming_cloudasr.commands.repairer import Repairer
+from tests.agent.homes import grammar
+from wyoming_cloudasr.commands import service
+from wyoming_cloudasr.commands.grammar import matcher
+from wyoming_cloudasr.commands.repair.repairer import Repairer
 from wyoming_cloudasr.commands.service import RepairService
 from wyoming_cloudasr.commands.wholeness import Wholeness
 from wyoming_cloudasr.config.home import Home, Name
-
-from . import judge
 
 MANY_NAMES = [*(f"备用插座{number}" for number in range(200)), "走廊壁灯"]
 
@@ -32,11 +32,11 @@ def loaded(monkeypatch):
     """The grammars that were asked for. They are shared between tests, and never late."""
     languages = []
 
-    def load(language, triggers, _documents):
+    def load(language, triggers, _documents, answers):
         languages.append(language)
-        return judge.grammar(language, tuple(triggers))
+        return grammar(language, tuple(triggers), tuple(answers))
 
-    monkeypatch.setattr(grammar, "Grammar", load)
+    monkeypatch.setattr(matcher, "Grammar", load)
     monkeypatch.setattr(service, "DEADLINE", 60)
     monkeypatch.setattr(service, "LOADING_WAIT", 60)
     return languages
@@ -109,9 +109,9 @@ async def test_a_language_with_no_grammar_is_free_text():
 async def test_a_requests_many_names_delay_no_other_request(monkeypatch):
     release, index = threading.Event(), service._catalog
 
-    def slow_index(names):
+    def slow_index(names, language):
         assert len(names) == 1 or release.wait(60)
-        return index(names)
+        return index(names, language)
 
     monkeypatch.setattr(service, "_catalog", slow_index)
     repairs = await started()
@@ -126,14 +126,14 @@ async def test_a_requests_many_names_delay_no_other_request(monkeypatch):
 async def test_past_the_deadline_the_text_stays_as_heard(monkeypatch):
     repairs, release = await started(), threading.Event()
     monkeypatch.setattr(service, "DEADLINE", 0.01)
-    monkeypatch.setattr(Repairer, "paths", lambda *_: release.wait(60) and [])
+    monkeypatch.setattr(Repairer, "search", lambda *_: release.wait(60))
     assert await repairs.repair("请开灯", "zh-CN", [], True) == "请开灯"
     assert await repairs.wholeness("请开灯", "zh-CN", []) is Wholeness.FREE_TEXT
     release.set()
 
 
 async def test_a_fault_costs_only_the_repair(monkeypatch, caplog):
-    monkeypatch.setattr(Repairer, "paths", lambda *_: {}["请开灯"])
+    monkeypatch.setattr(Repairer, "search", lambda *_: {}["请开灯"])
     assert await (await started()).repair("请开灯", "zh-CN", [], True) == "请开灯"
     assert "KeyError" in caplog.text
     assert "请开灯" not in caplog.text

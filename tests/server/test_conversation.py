@@ -10,7 +10,7 @@ from wyoming.ping import Ping
 from tests.fakes import FakeDashScope, Timing, silence, speak
 from tests.support import Client, ask, embedded, until
 from tests.support.sound import to_pcm, to_samples, write_sound
-from wyoming_cloudasr.commands.repairer import Repairer
+from wyoming_cloudasr.commands.repair.repairer import Repairer
 from wyoming_cloudasr.recognition.decisions import failover
 
 LIGHT = speak("打开客厅的灯")

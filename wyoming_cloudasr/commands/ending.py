@@ -1,18 +1,20 @@
 """Judges from the words alone whether the speaker has finished."""
 
 import math
-import re
 from collections.abc import Sequence
 
-from .catalog import Catalog
-from .edits import Kind
-from .grammar import Meaning
-from .heard import Heard
-from .options import Option, Word, name_words
-from .paths import Path, follow
-from .repairer import LONGEST_COMMAND, Repairer
-from .templates import NUMBER, WILDCARD
-from .walker import can_go_on, completed
+from .grammar.matcher import Meaning
+from .grammar.templates import WILDCARD
+from .grammar.walker import can_go_on, completed
+from .languages.language import Phrases
+from .names.catalog import Catalog, ends_with
+from .names.transcript import Transcript
+from .repair.candidates import Search
+from .repair.paths import Path
+from .repair.pieces import Cue, Piece, Role
+from .repair.refusals import Candidate
+from .repair.repairer import Repairer
+from .repair.wording import Step, changes_of, step_of, whole_sentences
 from .wholeness import Wholeness
 
 
@@ -20,74 +22,121 @@ def judge_wholeness(
     repairer: Repairer, text: str, extra: Catalog | None = None, deadline: float = math.inf
 ) -> Wholeness:
     """How finished `text` is. Its last mark is ignored, as vendors end any text with one."""
-    heard = repairer.hear(repairer.replace(text), extra)
-    if not heard.units:
+    search = repairer.search(text, extra, deadline)
+    transcript = search.lattice.transcript
+    if not transcript.tokens:
         return Wholeness.UNFINISHED
-    said = heard.folded[heard.units[0].start : heard.units[-1].end]
-    paths = repairer.paths(heard, deadline)
-    _, meaning, chosen = repairer.read(text, heard, paths, deadline)
-    is_users_own = meaning and meaning.is_custom and not meaning.wildcards and not chosen
-    if re.search(repairer.rules.broken_off, said) and not is_users_own:
+    meaning, candidate = repairer.judge(search)
+    is_users_own = meaning and meaning.is_custom and not meaning.wildcards and not candidate
+    if _is_broken_off(transcript) and not is_users_own:
         return Wholeness.UNFINISHED
     if meaning is None:
-        if re.fullmatch(repairer.rules.answer, said):
+        if _words_of(transcript) in transcript.language.endings.answers:
             return Wholeness.FREE_TEXT
-        starts = any(_is_a_start(path, heard) for path in paths)
-        is_unfinished = starts or _is_inside_a_name(repairer, heard, paths)
+        is_unfinished = _is_a_start(search) or _is_inside_a_name(
+            repairer, transcript, search.starts
+        )
         return Wholeness.UNFINISHED if is_unfinished else Wholeness.FREE_TEXT
-    if chosen and chosen.has(Kind.COMPLETION):
-        return Wholeness.UNFINISHED
-    if meaning.wildcards:
-        paths = _over_wildcards(repairer, heard, meaning, deadline)
-    return _judge_command(repairer, heard, paths, chosen, meaning)
+    if candidate and candidate.order:
+        return _judge_order(repairer, search, candidate, extra, deadline)
+    return _judge_sentence(repairer, search, candidate, meaning, deadline)
 
 
-def _judge_command(
-    repairer: Repairer, heard: Heard, paths: Sequence[Path], chosen: Path | None, meaning: Meaning
+def _judge_order(
+    repairer: Repairer, search: Search, candidate: Candidate, extra: Catalog | None, deadline: float
 ) -> Wholeness:
-    whole = [chosen] if chosen else repairer.candidates(heard, paths)
-    if not whole or whole[0].words[-1].symbols == WILDCARD:
+    """An order in the speaker's own words can go on if its sentence can, or its last word."""
+    assert candidate.order
+    if candidate.order.is_a_room_alone:
+        return Wholeness.UNFINISHED
+    transcript, last = search.lattice.transcript, candidate.path.kept[-1]
+    is_last = last.stop == len(transcript.tokens)
+    if is_last and (transcript.tokens[-1].is_number or any(transcript.longer_names(last.first))):
+        return Wholeness.MAY_GO_ON
+    written = repairer.search(candidate.text, extra, deadline)
+    return _judge_sentence(repairer, written, None, candidate.meaning, deadline)
+
+
+def _judge_sentence(
+    repairer: Repairer, search: Search, chosen: Candidate | None, meaning: Meaning, deadline: float
+) -> Wholeness:
+    lattice, paths = search.lattice, search.starts
+    if meaning.wildcards:
+        paths = repairer.proposer.wording.paths(lattice, deadline, _wildcards(search, meaning))
+    whole = [chosen.path] if chosen else whole_sentences(paths, lattice)
+    if not whole or step_of(whole[0].kept[-1], lattice.transcript).symbols == WILDCARD:
         # Nothing says where a title or a message ends.
         return Wholeness.FREE_TEXT if meaning.wildcards else Wholeness.MAY_GO_ON
-    # Other readings count too, but not those that need further edits.
-    paths = [path for path in paths if path.changed <= whole[0].changed]
-    ends = [path for path in paths if path.stop == len(heard.units)]
+    # Other readings count too, but not those that need further changes.
+    paths = [path for path in paths if changes_of(path) <= changes_of(whole[0])]
+    ends = [path for path in paths if path.stop == lattice.length]
     meanings = {it.meaning for path in ends for it in completed(path.state)}
+    last = whole[0].kept[-1]
     may_go_on = (
-        any(word.symbols == NUMBER for path in ends for word in path.options[-1].words[-1:])
-        or re.search(repairer.rules.report, heard.folded)  # 灯关了 may still become 灯关了吗.
+        (last.role is Role.WORD and lattice.transcript.tokens[last.first :][-1].is_number)
+        # A report may still become a question.
+        or repairer.proposer.refusals.may_report(Candidate("", meaning, whole[0]), lattice)
         or any(can_go_on(path.state, meanings) for path in ends)
-        or _is_inside_a_name(repairer, heard, paths)
+        or _is_inside_a_name(repairer, lattice.transcript, paths)
     )
     return Wholeness.MAY_GO_ON if may_go_on else Wholeness.WHOLE
 
 
-def _is_a_start(path: Path, heard: Heard) -> bool:
-    """Whether the path covers the text, and is not a sentence that was refused as a question."""
-    if path.stop < len(heard.units) or path.has(Kind.QUESTION):
-        return False
-    return not path.words or not completed(path.state)
+def _words_of(transcript: Transcript) -> str:
+    return transcript.language.writing.separator.join(it.text for it in transcript.tokens)
 
 
-def _is_inside_a_name(repairer: Repairer, heard: Heard, paths: Sequence[Path]) -> bool:
-    """Whether the last words start a name that fits there, as 书房灯 starts 书房灯带."""
-    walker = repairer.grammar.walker
-    for first in range(len(heard.units)):
-        if states := {path.state for path in paths if path.stop == first}:
-            slots = {it for name in heard.longer_names(first) for it in name_words(name, "", heard)}
-            if any(walker.step(state, it.symbols, it.domains) for state in states for it in slots):
+def _is_broken_off(transcript: Transcript) -> bool:
+    language, words = transcript.language, _words_of(transcript)
+
+    def ends(phrases: Phrases) -> bool:
+        return ends_with(words, phrases, language)
+
+    lists = language.endings
+    return ends(lists.broken_off) or (
+        ends(lists.dangling) and not any(it in words for it in lists.closing)
+    )
+
+
+def _is_a_start(search: Search) -> bool:
+    """Whether the text is the start of a sentence, or an order with no verb or no object yet."""
+    for path in search.starts:
+        is_whole = path.kept and completed(path.state)
+        if path.stop == search.lattice.length and not (is_whole or Cue.QUESTION in path.cues):
+            return True
+    lattice = search.lattice
+    for path in search.listed if not search.orders else ():
+        roles = {it.role for it in path.kept}
+        if path.stop < lattice.length:
+            if Role.ACTION in roles and any(lattice.transcript.longer_names(path.stop)):
+                return True
+        elif not path.is_closed:
+            lacks_verb = Role.ACTION not in roles and path.cues & (Cue.POLITE | Cue.IMPERATIVE)
+            if lacks_verb or roles == {Role.ACTION}:
                 return True
     return False
 
 
-def _over_wildcards(
-    repairer: Repairer, heard: Heard, meaning: Meaning, deadline: float
-) -> list[Path]:
-    """The paths, where each stretch that hassil gave to a wildcard is one step."""
-    if len(heard.units) > LONGEST_COMMAND:
-        return []
-    options = [list(listed) for listed in repairer.options.list(heard)]
-    for start, end in meaning.wildcards:
-        if inside := [at for at, unit in enumerate(heard.units) if start <= unit.start < end]:
-            options[inside[0]] = [Option(inside[0], inside[-1] + 1, (Word(WILDCARD, "*"),))]
-    return follow(repairer.grammar.walker, options, deadline)
+def _is_inside_a_name(repairer: Repairer, transcript: Transcript, paths: Sequence[Path]) -> bool:
+    """Whether the last words start a name that fits there, as "desk lamp" starts "Desk Lamp 2"."""
+    walker = repairer.grammar.walker
+    for first in range(len(transcript.tokens)):
+        if states := {path.state for path in paths if path.stop == first}:
+            steps = {
+                step_of(Piece(first, first, Role(it.kind), name), transcript)._replace(written="")
+                for name in transcript.longer_names(first)
+                for it in transcript.types_of(name)
+            }
+            if any(walker.step(state, it.symbols, it.domains) for state in states for it in steps):
+                return True
+    return False
+
+
+def _wildcards(search: Search, meaning: Meaning) -> list[Piece]:
+    """Each stretch that hassil gave to a wildcard, as one step."""
+    tokens = search.lattice.transcript.tokens
+    stretches = (
+        [at for at, token in enumerate(tokens) if start <= token.start < end]
+        for start, end in meaning.wildcards
+    )
+    return [Piece(it[0], it[-1] + 1, Role.WORD, Step(WILDCARD, "*")) for it in stretches if it]

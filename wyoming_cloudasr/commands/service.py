@@ -2,24 +2,23 @@
 
 import asyncio
 import logging
-import re
 import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from ..config.home import Home
+from ..config.home import Agent, Home
 from ..config.layers import Config
 from ..errors import fault_report
-from ..text.languages import code_of, guess_code, normalize
+from ..text.languages import code_of, guess_code, is_traditional, normalize
 from ..text.markup import strip_markup
 from ..text.silence import has_words, is_typical_of_silence
-from .replacements import Replacements
+from .repair.replacements import Replacements
 from .wholeness import Wholeness
 
 if TYPE_CHECKING:
-    from .catalog import Catalog
-    from .repairer import Repairer
+    from .names.catalog import Catalog
+    from .repair.repairer import Repairer
 
 _LOGGER = logging.getLogger(__name__)
 _Result = TypeVar("_Result")
@@ -88,7 +87,7 @@ class RepairService:
         """Load what an utterance will need while the person speaks."""
         await self._has_learned.wait()
         if self._needs_grammar and (grammar := _grammar_of(language)):
-            indexing = self._index(extra_names)
+            indexing = self._index(extra_names, grammar)
             await _wait(self._load(grammar))
             if indexing:
                 await _wait(indexing)
@@ -107,7 +106,11 @@ class RepairService:
         if grammar is None:
             return self._replacements.apply(text)
 
+        is_for_llm = self._is_for_llm(grammar)
+
         def work(repairer: "Repairer", extra: "Catalog | None", deadline: float) -> str:
+            if is_for_llm:
+                return repairer.respell(text, extra, deadline)
             return repairer.repair(text, extra, deadline, keeps_script=not language)
 
         return await self._run(work, grammar, extra_names, text)
@@ -138,7 +141,7 @@ class RepairService:
     ) -> _Result:
         try:
             async with asyncio.timeout(LOADING_WAIT):
-                indexing = self._index(names)
+                indexing = self._index(names, grammar)
                 repairer = await _wait(self._load(grammar))
                 extra = await _wait(indexing) if indexing else None
             if repairer is None or (indexing and extra is None):
@@ -146,7 +149,9 @@ class RepairService:
             deadline = time.monotonic() + DEADLINE
 
             def run() -> _Result:
-                return work(repairer, extra or (_catalog(names) if names else None), deadline)
+                return work(
+                    repairer, extra or (_catalog(names, grammar) if names else None), deadline
+                )
 
             return await asyncio.wait_for(asyncio.to_thread(run), DEADLINE)
         except TimeoutError:
@@ -154,6 +159,11 @@ class RepairService:
         except Exception as error:
             _LOGGER.error("Command repair failed on a text: %s", fault_report(error))
         return fallback
+
+    def _is_for_llm(self, grammar: str) -> bool:
+        """Nothing says which assistant is listening, so one with an LLM alone speaks for all."""
+        agents = self._knowledge.home.agents
+        return any(Agent.LLM in agents[tag] for tag in agents if _grammar_of(tag) == grammar)
 
     def _grammar_for(self, text: str, language: str | None) -> str | None:
         """The grammar of the language, or with none the likeliest one for the text."""
@@ -164,8 +174,9 @@ class RepairService:
             return _grammar_of(code)
         in_use = map(_grammar_of, self._knowledge.home.languages)
         chinese = [grammar for grammar in in_use if grammar and grammar != "en"]
-        is_traditional = re.search("[開關閉燈調設廳風]", text)
-        return "zh-TW" if is_traditional else chinese[0] if len(chinese) == 1 else "zh-CN"
+        if any(map(is_traditional, text)):
+            return "zh-TW"
+        return chinese[0] if len(chinese) == 1 else "zh-CN"
 
     def _load(self, grammar: str) -> "Future[Repairer | None]":
         if grammar not in self._repairers:
@@ -176,20 +187,16 @@ class RepairService:
         """Build a repairer. The grammar is kept unless the home's sentences have changed."""
         home, names, wake_words, replacements = self._knowledge
         try:
-            from .grammar import Grammar
-            from .repairer import Repairer
+            from .grammar.matcher import Grammar
+            from .repair.repairer import Repairer
 
             before, old = self._built.get(language, (home, None))
-            documents = _documents(home, language)
-            if old and (before.triggers, _documents(before, language)) == (
-                home.triggers,
-                documents,
-            ):
+            if old and _sentences(before, language) == _sentences(home, language):
                 grammar = old.grammar
             else:
                 self._built.pop(language, None)
                 del old
-                grammar = Grammar(language, home.triggers, documents)
+                grammar = Grammar(language, *_sentences(home, language))
             repairer = Repairer(grammar, home.names, names, wake_words, replacements)
         except (ImportError, OSError) as error:
             _LOGGER.warning("Command repair is off (%s). Install the project again.", error)
@@ -200,12 +207,14 @@ class RepairService:
             return repairer
         return None
 
-    def _index(self, names: Sequence[str]) -> "Future[Catalog] | None":
+    def _index(self, names: Sequence[str], grammar: str) -> "Future[Catalog] | None":
         """Start to index a long list of names. A client sends the same list with each request."""
         if sum(map(len, names)) <= _FEW_NAMES:
             return None
-        key = tuple(names)
-        indexing = self._requests.pop(key, None) or self._names_thread.submit(_catalog, key)
+        key = (grammar, *names)
+        indexing = self._requests.pop(key, None) or self._names_thread.submit(
+            _catalog, key[1:], grammar
+        )
         self._requests[key] = indexing
         if len(self._requests) > _MOST_REQUESTS:
             self._requests.pop(next(iter(self._requests))).cancel()
@@ -219,12 +228,11 @@ async def _wait(future: Future[_Result]) -> _Result | None:
     return None if future.cancelled() or future.exception() else future.result()
 
 
-def _catalog(names: Sequence[str]) -> "Catalog":
-    from .catalog import Catalog
-    from .script import load_scripts
-    from .sounds import load_sounds
+def _catalog(names: Sequence[str], grammar: str) -> "Catalog":
+    from .languages.language import load_language
+    from .names.catalog import Catalog
 
-    return Catalog((), names, load_scripts(), load_sounds())
+    return Catalog((), names, load_language(grammar))
 
 
 def _grammar_of(language: str | None) -> str | None:
@@ -234,5 +242,9 @@ def _grammar_of(language: str | None) -> str | None:
     return {"zh": normalize(language), "yue": "zh-HK", "en": "en"}.get(code_of(language))
 
 
-def _documents(home: Home, language: str) -> list[Mapping[str, Any]]:
-    return [*home.custom_sentences.get(language, ()), *home.custom_sentences.get("*", ())]
+def _sentences(
+    home: Home, language: str
+) -> tuple[Sequence[str], Sequence[Mapping[str, Any]], Sequence[str]]:
+    """The home's triggers, custom sentences and answers."""
+    custom = home.custom_sentences
+    return home.triggers, [*custom.get(language, ()), *custom.get("*", ())], home.answers

@@ -111,3 +111,8 @@ def tags_for(codes: Iterable[str]) -> list[str]:
 def guess_code(text: str) -> str | None:
     """The likeliest language by script alone, for when nobody named one."""
     return next((code for code, pattern in _SCRIPTS if re.search(pattern, text)), None)
+
+
+def is_traditional(character: str) -> bool:
+    """Whether Taiwan's standard character set has it, and mainland China's does not."""
+    return not character.encode("gb2312", "ignore") and bool(character.encode("big5", "ignore"))

@@ -1,0 +1,1 @@
+"""Command repair: how often it is right, and what it costs."""

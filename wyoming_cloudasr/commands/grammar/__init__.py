@@ -1,0 +1,1 @@
+"""Home Assistant's sentences for one home. This package knows no language."""

@@ -1,0 +1,1 @@
+"""All that is known of each language: a folder of word lists, and how it is written."""

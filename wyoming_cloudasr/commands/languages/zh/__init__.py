@@ -1,0 +1,1 @@
+"""Chinese: zh-CN, zh-TW and zh-HK."""

@@ -1,0 +1,1 @@
+"""Finds the home's names in a text, by spelling and by sound."""

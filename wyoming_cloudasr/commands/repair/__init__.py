@@ -1,0 +1,1 @@
+"""Proposes texts that Home Assistant would match, and refuses the unsafe ones."""
