@@ -40,8 +40,8 @@ HOMES = {
     "en": home(
         ["Lounge", "Bedroom", "Pool", "Hall", "Attic"],
         "Ceiling/light/Lounge, Lamp/light/Bedroom, Pool Glow/light/Pool, Pump/switch/Pool, "
-        "Spots/light/Attic, Sony TV/media_player/Lounge, Nest/climate/Lounge, Front Door/lock/Hall, "
-        "Roomba/vacuum/Hall, Fridge/switch/Lounge",
+        "Spots/light/Attic, Sony TV/media_player/Lounge, Nest/climate/Lounge, "
+        "Front Door/lock/Hall, Roomba/vacuum/Hall, Fridge/switch/Lounge",
     ),
 }
 

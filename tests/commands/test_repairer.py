@@ -184,6 +184,29 @@ def test_candidates_that_mean_different_things_change_nothing():
     assert Home("zh-CN", {"夜灯": "light", "叶灯": "light"}).repair("打开业灯") == "打开业灯"
 
 
+@pytest.mark.parametrize(
+    ("language", "heard", "sent"),
+    [
+        ("zh-CN", "播放哪吒之魔童闹海", "播放哪吒之魔童闹海"),
+        ("zh-CN", "播放哪吒", "播放哪吒"),
+        ("zh-CN", "播放陈昇的歌", "播放陈昇的歌"),
+        ("zh-CN", "播放陶喆的歌", "播放陶喆的歌"),
+        ("zh-CN", "播放哪吒之魔童鬧海", "播放哪吒之魔童闹海"),
+        ("zh-TW", "播放群星的秘密", "播放群星的秘密"),
+        ("zh-TW", "請問這個够不够", "請問這個够不够"),
+    ],
+)
+def test_only_a_text_in_the_other_script_is_converted(language, heard, sent):
+    assert home(language).repair(heard) == sent
+
+
+def test_only_the_values_of_a_built_in_sentence_become_digits():
+    house = Home("zh-CN", {"一号灯": "light"}, triggers=["亮度调到五十"])
+    assert house.repair("把一号灯亮度调到百分之一") == "把一号灯亮度调到百分之1"
+    assert house.repair("设置一个一分钟计时器") == "设置一个1分钟计时器"
+    assert house.repair("亮度调到五十") == "亮度调到五十"
+
+
 def test_cantonese_gets_its_own_characters():
     assert Home("zh-HK", {}).repair("这个系统系咪坏咗？") == "這個系統係咪壞咗？"
 

@@ -14,7 +14,7 @@ from wyoming_cloudasr.commands.grammar import matcher
 from wyoming_cloudasr.commands.repair.repairer import Repairer
 from wyoming_cloudasr.commands.service import RepairService
 from wyoming_cloudasr.commands.wholeness import Wholeness
-from wyoming_cloudasr.config.home import Home, Name
+from wyoming_cloudasr.config.home import Agent, Home, Name
 
 MANY_NAMES = [*(f"备用插座{number}" for number in range(200)), "走廊壁灯"]
 
@@ -67,6 +67,61 @@ async def test_a_new_trigger_holds_at_once():
 async def test_a_typed_name_counts_over_the_same_name_with_no_domain():
     repairs = await started(Home([Name("小白", "entity", "vacuum")]), names=["小白"])
     assert await repairs.repair("打开小白", "zh-CN", ["小白"], True) == "启动小白"
+
+
+@pytest.mark.parametrize(
+    ("language", "answer", "heard"),
+    [
+        ("zh-CN", "关灯[吧]", "关灯吧。"),
+        ("en-US", "yes [turn off the {it}]", "Yes, turn off the lights."),
+    ],
+)
+async def test_an_answer_to_a_satellite_stays(language, answer, heard):
+    assert await (await started()).repair(heard, language, [], True) != heard
+    repairs = await started(Home(answers=[answer]), replacements=["灯 = 门", "lights = door"])
+    assert await repairs.repair(heard, language, [], True) == heard
+
+
+async def test_an_answer_that_takes_any_text_stops_no_repair():
+    repairs = await started(Home(answers=["{genre}", "[play] {song}", "(unclosed", "a <rule>"]))
+    assert await repairs.repair("请关灯", "zh-CN", [], True) == "关灯"
+
+
+@pytest.mark.parametrize(
+    ("heard", "sent"),
+    [
+        ("小声点。", "小声点。"),
+        ("关掉厨房", "关掉厨房"),
+        ("太暗了，请打开桶灯吧！", "太暗了，请打开筒灯吧！"),
+        ("把筒灯亮度调到百分之五十", "把筒灯亮度调到百分之五十"),
+        ("打开筒灯", "打开筒灯"),
+        ("打开大盒子，音量５０％", "打开电视，音量５０％"),
+        ("桶灯哪里有卖？", "桶灯哪里有卖？"),
+    ],
+)
+async def test_an_llm_alone_gets_only_names_and_replacements(heard, sent):
+    names = [
+        Name("厨房", "area", id="kitchen"),
+        Name("筒灯", "entity", "light", id="light.a", within="kitchen"),
+        Name("主灯", "entity", "light", id="light.b"),
+    ]
+    repairs = await started(
+        Home(names, agents={"zh-CN": [Agent.LLM]}), replacements=["大盒子 = 电视"]
+    )
+    assert await repairs.repair(heard, "zh-CN", [], True) == sent
+
+
+@pytest.mark.parametrize(
+    ("agents", "sent"),
+    [
+        ({}, "音量调低"),
+        ({"zh-CN": [Agent.BUILT_IN, Agent.LLM_PREFERS_LOCAL], "en-US": [Agent.LLM]}, "音量调低"),
+        ({"zh-CN": [Agent.BUILT_IN, Agent.LLM]}, "小声点"),
+    ],
+)
+async def test_one_assistant_with_an_llm_alone_speaks_for_its_language(agents, sent):
+    repairs = await started(Home(agents=agents))
+    assert await repairs.repair("小声点", "zh-CN", [], True) == sent
 
 
 async def test_verbatim_keeps_the_words_and_loads_only_for_the_end_of_turn(loaded):

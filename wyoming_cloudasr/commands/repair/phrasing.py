@@ -11,7 +11,7 @@ from .orders import Order
 from .targets import Place
 
 # For each key of sentences.toml: the intent, and then its slot for the order's value.
-_INTENTS = {
+INTENTS = {
     "on": "HassTurnOn",
     "off": "HassTurnOff",
     "off_all": "HassTurnOff",
@@ -54,9 +54,9 @@ class Phrasing:
         self, order: Order, understand: Callable[[str], Meaning | None]
     ) -> tuple[str, Meaning] | None:
         """The first listed sentence that Home Assistant takes for this order, and for no other."""
-        if order.sentence not in _INTENTS:
+        if order.sentence not in INTENTS:
             return None
-        intent, _, value_slot = _INTENTS[order.sentence].partition(" ")
+        intent, _, value_slot = INTENTS[order.sentence].partition(" ")
         values = {value_slot or key: slot_text(value) for key, value in order.values}
         if order.sentence in ("up", "down"):
             values["volume_step"] = order.sentence
