@@ -40,7 +40,7 @@ HOMES = {
     "en": home(
         ["Lounge", "Bedroom", "Pool", "Hall", "Attic"],
         "Ceiling/light/Lounge, Lamp/light/Bedroom, Pool Glow/light/Pool, Pump/switch/Pool, "
-        "Spots/light/Attic, Sony TV/media_player/Lounge, Nest/climate/Lounge, "
+        "Spots/light/Attic, Sony TV/media_player/Lounge, Nest/climate/Hall, "
         "Front Door/lock/Hall, Roomba/vacuum/Hall, Fridge/switch/Lounge",
     ),
 }
@@ -80,7 +80,8 @@ ORDERS = {
     "en": """
         turn_off Bedroom/Lamp > Um, turn the lamp off|Turn the lamp off|Kill the lamp
         turn_on Bedroom/Lamp {"brightness_pct": 20.0} > Dim the lamp to 20%
-        set_temperature Lounge/Nest {"temperature": 65.0} > Turn up the heat to 65|Heat to 65
+        set_temperature Hall/Nest {"temperature": 65.0} > Turn up the heat to 65|Heat to 65
+        set_temperature Hall/Nest {"temperature": 70.0} > Set the temperature to 70|Make it 70°
         turn_off Attic/Spots > Turn off the attic
         turn_on Lounge/Sony TV > Ding. Put the television on.|Turn on the TV, turn on the TV
         turn_on Lounge/Ceiling > It's too dark in here, put the lights on
@@ -100,6 +101,8 @@ NO_ORDERS = {
         关掉厨房|关掉车库|关掉儿童房的|太热就打开空调|太热的时候，打开空调|天黑了开灯|卧室太热了，打开空调
         十点打开空调|打开空调，算了|打开空调，关灯|打开电视，我想看周杰伦的演唱会|打开空调的制冷模式
         空调调高两度|空调风速调到最大|空调能调到16度吗|打开卧室的空调|请打开客厅的床头灯|帮我打开射灯
+        好的，马上打开大门|好的，这就把车库门打开|好的，马上关灯|把我房间的灯关了|把这屋的吊扇关了
+        开空调吧，不用了|把车库门拉起来|空调现在26度|空调16度，太冷了|这么热你关空调|冰箱需要断开电源
         清洁扫地机器人|请关闭所有台灯|帮我关闭电源灯
         """,
     "zh-TW": "謝謝你幫我打開大門|把冰箱關上|我剛剛把電視關了",
@@ -107,6 +110,7 @@ NO_ORDERS = {
         Turn off the pool|Turn off the hall|Thanks for unlocking the front door|Close the fridge
         We'll turn on the TV|I just shut off the TV|It's too hot, unlock the front door|Make it 70
         Turn the heat up 5 degrees|Turn the heat on at 18|Set the heat to 65 at ten|Turn on the heat
+        Okay, turning off the fridge now|Yeah, just put the pump on|Nest at 80 again
         Turn off the music on the TV|Um, turn on the Roomba in the hall tomorrow
         """,
 }

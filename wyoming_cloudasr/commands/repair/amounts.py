@@ -32,6 +32,7 @@ class Amount(NamedTuple):
 _SCALED = {
     "tenths": (Unit.PERCENT, 10, 0),
     "tenths_and_a_half": (Unit.PERCENT, 10, 0.5),
+    "degrees_and_a_half": (Unit.DEGREES, 1, 0.5),
     "hours_and_a_half": (Unit.HOURS, 1, 0.5),
     "minutes_and_a_half": (Unit.MINUTES, 1, 0.5),
 }

@@ -45,6 +45,7 @@ class Proposer:
     ) -> None:
         self.wording = Wording(grammar, language)
         self.refusals = Refusals(language, vocabulary, layout)
+        self._knows_areas = layout.knows_areas
         self._reader = OrderReader(vocabulary, layout)
         self._phrasing = Phrasing(language, layout)
 
@@ -80,7 +81,7 @@ class Proposer:
             is_kept_as_good = (
                 kept.meaning == written.meaning
                 or kept.path.doubt < written.path.doubt
-                or kept.path.cues in Cue.NOISE
+                or (kept.path.cues in Cue.NOISE and not self._knows_areas)
             )
             return kept if is_kept_as_good else written
         return kept or written

@@ -12,7 +12,7 @@ from .amounts import Amount, Unit
 from .lattice import Lattice
 from .paths import Path, follow
 from .pieces import PLACES, VALUES, Cue, Piece, Role
-from .targets import Pointing, Said, Target, find_targets
+from .targets import Pointing, Said, Target, find_targets, with_only_thermostat
 from .vocabulary import Vocabulary
 
 _DOMAIN_OF = {
@@ -99,6 +99,8 @@ class OrderReader:
                 order = None if is_broken_off else self._room_alone(said, target, does, transcript)
             else:
                 order = _plain(said, target, attribute, does, implied, transcript)
+            if order and order.sentence == "temperature":
+                order = order._replace(target=with_only_thermostat(target, said, self._layout))
             if order and (order := _widened(order, said)):
                 yield order
 

@@ -57,6 +57,8 @@ class Cue(Flag):
     SMALL = auto()
     INDEFINITE = auto()
     FILLER = auto()
+    AGREEMENT = auto()
+    SOON = auto()
     POLITE = auto()
     IMPERATIVE = auto()
     SOFTENER = auto()

@@ -219,7 +219,15 @@ def _is_a_question(said: _Said) -> bool:
 
 
 def _is_a_report(said: _Said) -> bool:
-    cues = said.cues
+    cues, order = said.cues, said.candidate.order
+    # "All right, at once" promises it, and "it is hot, and you turn it off" blames someone.
+    if not said.is_addressed and (
+        (Cue.AGREEMENT | Cue.SOON) in cues or (Cue.REASON | Cue.YOU) in cues
+    ):
+        return True
+    # With no verb, "the thermostat is at 80 now" has the words of an order.
+    if order and not any(said.words(Role.ACTION)) and cues & (Cue.FILLER | Cue.REASON | Cue.PAST):
+        return not said.is_addressed
     if not said.is_past or (Cue.REQUEST in cues and said.is_addressed):
         return False
     if Cue.YOU in cues:
@@ -262,8 +270,10 @@ def _affordable_risk(said: _Said) -> Risk:
         return Risk.CHEAP
     is_plain = (
         said.is_imperative
-        and not (is_bare_request or said.is_past or cues & (Cue.WISH | Cue.ECHO))
+        and not (is_bare_request or said.is_past or cues & (Cue.WISH | Cue.ECHO | Cue.AGREEMENT))
         and (said.is_addressed or not (said.has_question_mark or Cue.YOU in cues))
         and not (order and order.target.pointing is Pointing.AS_THE_ONLY_ONE)
+        # A switch takes many verbs, and to "start" a gate's relay is no plain order to open it.
+        and not (order and order.sentence in ("on", "off"))
     )
     return Risk.COSTLY if is_plain else Risk.CARE

@@ -136,18 +136,27 @@ class Repairer:
         return Verdict(candidate.meaning if candidate else meaning, candidate)
 
     def _for_the_named_device(self, meaning: Meaning, search: Search) -> Candidate | None:
-        """A sentence for the home's only bedside lamp, where the text would switch the room."""
+        """A sentence that names the only lamp or thermostat, wherever the speaker is."""
         layout = self._layout
-        is_the_only_one = layout.knows_areas and len(layout.named(meaning.slot("name"))) == 1
-        if meaning.is_custom or asks_only(meaning.intent) or meaning.place or not is_the_only_one:
+        if (
+            meaning.is_custom
+            or asks_only(meaning.intent)
+            or meaning.place
+            or not layout.knows_areas
+        ):
             return None
-        if not misses_its_name(meaning, layout, self.language):
+        name = meaning.slot("name")
+        is_missed = len(layout.named(name)) == 1 and misses_its_name(meaning, layout, self.language)
+        if not (is_missed or (meaning.intent == "HassClimateSetTemperature" and not name)):
             return None
         # No refusal applies: Home Assistant would act on these words anyway.
+        said = {slot for slot in meaning.slots if slot[1]}
         alike = (
             it
             for it in self.proposer.written(search)
-            if it.meaning.intent == meaning.intent and meaning.slots <= it.meaning.slots
+            if it.meaning.intent == meaning.intent
+            and said <= it.meaning.slots
+            and it.meaning.slot("name")
         )
         return next(alike, None)
 

@@ -63,6 +63,9 @@ def find_targets(said: Said, layout: Layout, transcript: Transcript) -> Iterator
         yield Target(domain=domain, kind=kind, place=place)
         devices = [it for it in layout.devices if it.domain == domain in _NEED_A_NAME]
         targets = _only(layout.among(devices, *place) if place else devices, place)
+    if said[Role.HERE]:
+        # Only among several with one name does Home Assistant look where the speaker is.
+        targets = (it for it in targets if len(layout.named(it.name or "")) > 1)
     if not said[Role.ALL]:
         # "The oven light" is not the oven, but "the music on the TV" is the TV.
         wanted = "media_player" if domain == "media" else domain
@@ -112,6 +115,13 @@ def _things(
             and (is_a_kind or any(word in name for word in words for name in it.folded_names))
         ]
         yield from _only(rivals, place)
+
+
+def with_only_thermostat(target: Target, said: Said, layout: Layout) -> Target:
+    """Home Assistant looks for a thermostat only in the speaker's area, unless one is named."""
+    if target.name or target.place or said[Role.HERE] or not layout.knows_areas:
+        return target
+    return next(_only([it for it in layout.devices if it.domain == "climate"], None), target)
 
 
 def _only(devices: Sequence[Device], place: Place | None) -> Iterator[Target]:
