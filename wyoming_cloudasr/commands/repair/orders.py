@@ -36,6 +36,8 @@ _ONE_OF_EACH = (
     {Role.ENTITY, Role.THING},
     {Role.AREA},
     {Role.FLOOR},
+    {Role.KIND},
+    {Role.POWER},
     {Role.COLOR},
     {Role.TO, Role.AT},
 )
@@ -180,7 +182,8 @@ def _setting(
     if said[Role.ACTION]:
         # "Turn up by five" is a step, which most of Home Assistant's sentences do not have.
         is_set = does.get(attribute) == "set" or (has_to and attribute in does)
-        is_set &= has_object or bool(implied) or (has_to and attribute == "temperature")
+        is_setpoint = has_to and does.get("temperature") == "set" and attribute == "temperature"
+        is_set &= has_object or bool(implied) or is_setpoint
     else:
         is_listed = attribute in transcript.language.orders.need_no_verb
         is_set = has_object and (is_listed or target.name is not None)
