@@ -25,6 +25,7 @@ CONF_SWITCHED_OFF: Final = "switched_off"
 EARLY_ANSWER: Final = "early_answer"
 END_OF_TURN: Final = "end_of_turn"
 PATIENCE: Final = "patience"
+UNPROCESSED_AUDIO: Final = "unprocessed_audio"
 
 SUBENTRY_PROVIDER: Final = "provider"
 LAST_TRANSCRIPT: Final = "last_transcript"

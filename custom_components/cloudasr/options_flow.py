@@ -15,6 +15,7 @@ from .const import (
     CONF_SETTINGS,
     CONF_SWITCHED_OFF,
     EARLY_ANSWER,
+    UNPROCESSED_AUDIO,
 )
 from .coordinator import Coordinator, connected_coordinator
 from .forms import Fields, choice_list, form_fields, form_values, problem_placeholders
@@ -65,6 +66,8 @@ class SettingsFlow(OptionsFlow):
             or not option["key"].startswith(EARLY_ANSWER)
         ]
         more = {option["key"]: option for option in coordinator.hello.get("more_settings", [])}
+        if UNPROCESSED_AUDIO in more:
+            options.append(more[UNPROCESSED_AUDIO])
         return options + [{**more[key], "advanced": False} for key in ADDED_LISTS if key in more]
 
     def _show_form(

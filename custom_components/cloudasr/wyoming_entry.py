@@ -1,8 +1,8 @@
 """Looks after core's `wyoming` entry, which holds the speech-to-text entity.
 
-That entity keeps the languages, and the side that ends a turn, that the server gave when the entry
-loaded. If it expects the server to end a turn and the server does not, a satellite listens on and
-on. So the entry is reloaded whenever it differs from the server.
+That entity keeps what the server said when the entry loaded: its languages, the side that ends a
+turn, and the audio that it prefers. If it expects the server to end a turn and the server does not,
+a satellite listens on and on. So the entry is reloaded whenever it differs from the server.
 """
 
 import asyncio
@@ -25,7 +25,13 @@ from homeassistant.data_entry_flow import FlowResultType
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from .assistants import stt_entity_id
-from .const import CONF_OWNS_WYOMING_ENTRY, CONF_WYOMING_ENTRY, DOMAIN, END_OF_TURN
+from .const import (
+    CONF_OWNS_WYOMING_ENTRY,
+    CONF_WYOMING_ENTRY,
+    DOMAIN,
+    END_OF_TURN,
+    UNPROCESSED_AUDIO,
+)
 from .coordinator import Coordinator
 from .issues import Issue, report
 from .words import as_markdown
@@ -39,6 +45,7 @@ class Frozen(NamedTuple):
 
     languages: frozenset[str]
     server_ends_turn: bool
+    prefers_unprocessed_audio: bool
 
 
 class WyomingLink:
@@ -108,7 +115,9 @@ class WyomingLink:
     def _wanted(self) -> Frozen:
         status = self._coordinator.data
         return Frozen(
-            frozenset(status["languages"]), status["settings"].get(END_OF_TURN) == "server"
+            frozenset(status["languages"]),
+            status["settings"].get(END_OF_TURN) == "server",
+            bool(status["settings"].get(UNPROCESSED_AUDIO)),
         )
 
     @property
@@ -177,7 +186,8 @@ async def async_restore(hass: HomeAssistant, entry: ConfigEntry) -> bool:
 
 async def async_keep_turns_ending(hass: HomeAssistant, entry: ConfigEntry) -> None:
     """With the control channel down, ask the speech port whether the server still ends turns."""
-    if not (core := _entry_relying_on_server(hass, entry)):
+    core, frozen = linked_entry(hass, entry), _frozen(hass, entry)
+    if not (core and frozen and frozen.server_ends_turn):
         return
     try:
         async with asyncio.timeout(DESCRIBE_TIMEOUT):
@@ -191,19 +201,15 @@ async def async_keep_turns_ending(hass: HomeAssistant, entry: ConfigEntry) -> No
 
 @callback
 def async_release(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Have core ask the server anew, if it relies on the server to end a turn."""
-    if core := _entry_relying_on_server(hass, entry):
+    """Have core ask the server anew, if it goes by a setting that the server may have dropped."""
+    core, frozen = linked_entry(hass, entry), _frozen(hass, entry)
+    if core and frozen and (frozen.server_ends_turn or frozen.prefers_unprocessed_audio):
         hass.config_entries.async_schedule_reload(core.entry_id)
 
 
 @callback
 def linked_entry(hass: HomeAssistant, entry: ConfigEntry) -> ConfigEntry | None:
     return hass.config_entries.async_get_entry(entry.data.get(CONF_WYOMING_ENTRY, ""))
-
-
-def _entry_relying_on_server(hass: HomeAssistant, entry: ConfigEntry) -> ConfigEntry | None:
-    frozen = _frozen(hass, entry)
-    return linked_entry(hass, entry) if frozen and frozen.server_ends_turn else None
 
 
 def _frozen(hass: HomeAssistant, entry: ConfigEntry) -> Frozen | None:
@@ -213,6 +219,9 @@ def _frozen(hass: HomeAssistant, entry: ConfigEntry) -> Frozen | None:
         return None
     if (entity := stt.async_get_speech_to_text_entity(hass, entity_id)) is None:
         return None
+    audio = entity.audio_processing
     return Frozen(
-        frozenset(entity.supported_languages), not entity.audio_processing.requires_external_vad
+        frozenset(entity.supported_languages),
+        not audio.requires_external_vad,
+        not (audio.prefers_auto_gain_enabled or audio.prefers_noise_reduction_enabled),
     )

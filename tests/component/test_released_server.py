@@ -21,6 +21,7 @@ from .steps import (
     picker,
     reconfigure_form,
     repairs,
+    shown_values,
     state_of,
     submit_provider,
     use_in_assistant,
@@ -77,6 +78,17 @@ async def test_the_newer_keys_of_the_home_are_ignored(hass, server, entry, provi
     counts = entry.runtime_data.data["home"]
     assert (counts["names"], counts["skipped"]) == (3, 0)
     assert await server.hear("打开桶灯") == "打开筒灯"
+
+
+async def test_unprocessed_audio_is_neither_shown_nor_sent(hass, server, entry):
+    await entry.runtime_data.async_set_setting("unprocessed_audio", True)
+    form = await hass.config_entries.options.async_init(entry.entry_id)
+    assert "unprocessed_audio" not in shown_values(form)
+
+    assert (await change_settings(hass, entry, text="verbatim"))["type"] == "create_entry"
+    assert "unprocessed_audio" not in server.state()["settings"]
+    assert entry.options["settings"]["unprocessed_audio"] is True
+    assert repairs(hass) == {}
 
 
 async def test_it_is_not_told_of_a_question(hass, entry, monkeypatch):

@@ -92,6 +92,32 @@ async def test_info_follows_end_of_turn_at_once_and_after_a_restart(tmp_path, pr
         assert await needs_vad(server)
 
 
+async def prefers_processing(server):
+    async with Client(server.uri) as client:
+        program = (await client.describe()).asr[0]
+    return program.prefers_auto_gain_enabled, program.prefers_noise_reduction_enabled
+
+
+async def test_info_follows_unprocessed_audio_at_once_and_after_a_restart(tmp_path, provider):
+    async with serving(tmp_path, provider) as server, paired(server) as control:
+        assert await prefers_processing(server) == (True, True)
+        assert await control.apply(settings={"unprocessed_audio": True}) is None
+        assert await prefers_processing(server) == (False, False)
+    async with serving(tmp_path, provider) as server, paired(server) as control:
+        assert control.status["settings"]["unprocessed_audio"] is True
+        assert await prefers_processing(server) == (False, False)
+
+
+async def test_unprocessed_audio_in_the_config_file_can_be_overridden(tmp_path, provider):
+    async with (
+        serving(tmp_path, provider, unprocessed_audio=True) as server,
+        paired(server) as control,
+    ):
+        assert await prefers_processing(server) == (False, False)
+        assert await control.apply(settings={"unprocessed_audio": False}) is None
+        assert await prefers_processing(server) == (True, True)
+
+
 async def test_validate_checks_a_table_and_calls_no_vendor(tmp_path, provider):
     async with (
         FakeDashScope() as vendor,

@@ -88,6 +88,12 @@ MORE_OPTIONS = (
         "normal",
         choices=("quick", "normal", "relaxed"),
     ),
+    Option(
+        "unprocessed_audio",
+        "boolean",
+        "Ask two-channel ESPHome satellites for audio with no automatic gain or noise reduction.",
+        False,
+    ),
     Option("wake_words", "list", "Wake words to take off a command, besides the common ones.", ()),
     Option(
         "replacements",
@@ -151,6 +157,7 @@ class Settings:
     early_answer_wait: float
     end_of_turn: str
     patience: str
+    unprocessed_audio: bool
     wake_words: list[str]
     replacements: list[str]
     names: list[str]

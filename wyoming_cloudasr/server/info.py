@@ -34,5 +34,8 @@ def info_event(program: str, recognizer: Recognizer) -> Event:
         models=models,
         supports_transcript_streaming=True,
         requires_external_vad=recognizer.settings.end_of_turn != "server",
+        # Home Assistant takes a satellite's unprocessed channel only if both are false.
+        prefers_auto_gain_enabled=not recognizer.settings.unprocessed_audio,
+        prefers_noise_reduction_enabled=not recognizer.settings.unprocessed_audio,
     )
     return Info(asr=[asr]).event()
