@@ -55,9 +55,16 @@ class WyomingSession(Session):
                 require(same, _BAD, "The audio format changed.")
                 require(len(event.payload or b"") % 2 == 0, _BAD, "A chunk ends mid-sample.")
                 self.hear(event.payload or b"")
+                if self.vendor.answers_at_pause and self._heard:
+                    self._answer_early()
             case "audio-stop":
                 self._require_running(event.type)
                 self.finish()
+
+    def _answer_early(self):
+        self.deaf = self.task.finished = True
+        self.send(None, self.vendor.timing.finalise)
+        self.send_finished()
 
     def _require_running(self, what):
         require(self.task and not self.task.finished, _BAD, f"{what} came without audio-start.")
@@ -132,6 +139,8 @@ class FakeWyoming(Vendor):
         self.languages = list(languages)
         self.program = "fake-whisper"
         self.describes = 0
+        self.answers_at_pause = False
+        self.requires_external_vad = True
 
     async def __aenter__(self):
         self._nobody = reserve()
@@ -161,7 +170,11 @@ class FakeWyoming(Vendor):
         model = AsrModel(name="tones", languages=list(self.languages), **about)
         streams = "streaming" in self.quirks
         program = AsrProgram(
-            name=self.program, models=[model], supports_transcript_streaming=streams, **about
+            name=self.program,
+            models=[model],
+            supports_transcript_streaming=streams,
+            requires_external_vad=self.requires_external_vad,
+            **about,
         )
         return Info(asr=[program])
 

@@ -12,7 +12,7 @@ from wyoming.audio import AudioChunk, AudioStart, AudioStop
 from wyoming.event import Event, async_write_event
 
 from .. import wire
-from ..audio import RATE
+from ..audio import BYTES_PER_MS, RATE
 from ..config.options import Option
 from ..config.providers import Declaration, ProviderConfig
 from ..errors import first_error
@@ -23,6 +23,7 @@ from .errors import BadRequestError, NetworkError, ProtocolError, ProviderError,
 from .events import Done, Final, Partial, Ready, Sentence
 from .job import Job
 from .message import Message
+from .pauses import first_pause_ms, with_short_pauses
 from .sockets.dialling import NEXT_ADDRESS_SECONDS
 
 _LOGGER = logging.getLogger(__name__)
@@ -31,6 +32,8 @@ _CHUNK_BYTES = 3200
 _DESCRIBE_SECONDS = 5
 _RETRY_SECONDS = 3
 _REFRESH_SECONDS = 60
+_LEAST_PAUSE_MS = 250
+"""Less quiet than this before an early answer may be a gap between two words."""
 
 
 def _uri(text: str) -> str:
@@ -69,6 +72,12 @@ class Upstream(Provider):
         super().__init__(config)
         self._tags: list[str] = []
         """As the other server spells them."""
+        self._says_it_ends_turns = False
+        self._has_answered_early = False
+
+    @property
+    def _may_answer_early(self) -> bool:
+        return self._says_it_ends_turns or self._has_answered_early
 
     @property
     def spoken_codes(self) -> Sequence[str]:
@@ -88,9 +97,14 @@ class Upstream(Provider):
                     pass
         except TimeoutError:
             raise NetworkError(f"{self.options['uri']} did not describe itself", _ADVICE) from None
+        programs = Message(event.data).parts("asr")[:1]
+        self._says_it_ends_turns = any(
+            "requires_external_vad" in each.fields() and not each.flag("requires_external_vad")
+            for each in programs
+        )
         models = [
             model
-            for program in Message(event.data).parts("asr")[:1]
+            for program in programs
             for model in program.parts("models")
             if model.flag("installed")
         ]
@@ -129,14 +143,39 @@ class Upstream(Provider):
             job.report(Ready())
             await job.audio.wait_for(1)
             if len(job.audio):
-                try:
-                    async with asyncio.TaskGroup() as tasks:
-                        sender = tasks.create_task(_send(request, job, writer))
-                        await _listen(events, job)
-                        sender.cancel()
-                except ExceptionGroup as group:
-                    raise first_error(group) from None
+                job.report(Final(await self._ask(request, job, events, writer)))
             job.report(Done())
+
+    async def _ask(
+        self, request: Event, job: Job, events: AsyncIterator[Event], writer: asyncio.StreamWriter
+    ) -> Sentence:
+        # A job that begins after the speech did, such as a retry, may already hold a pause.
+        shortens_pauses = self._may_answer_early and (
+            not job.request.is_command or job.audio.meter.has_clear_speech()
+        )
+        chunks = with_short_pauses(job) if shortens_pauses else _as_spoken(job)
+        try:
+            async with asyncio.TaskGroup() as tasks:
+                sender = tasks.create_task(_send(request, chunks, writer))
+                text = await _listen(events, job)
+                is_early = not (sender.done() and sender.result())
+                sender.cancel()
+        except ExceptionGroup as group:
+            raise first_error(group) from None
+        self._has_answered_early |= is_early
+        end_ms = None
+        if self._may_answer_early and not shortens_pauses:
+            # A transcript has no times, and takes a while to come, even until after `audio-stop`.
+            # So it is sure to cover only what came before the first pause.
+            end_ms = first_pause_ms(
+                job.audio.meter, job.sent_bytes // BYTES_PER_MS - _LEAST_PAUSE_MS
+            )
+        if is_early or end_ms is not None:
+            job.cut_short = UnavailableError(
+                "The other server stopped listening before the speech ended",
+                "Set it to wait for the end of the audio, or add a second provider.",
+            )
+        return Sentence(text, end_ms=end_ms)
 
     def _tag_for(self, language: str | None) -> str | None:
         if language is None:
@@ -187,24 +226,33 @@ async def _events(reader: asyncio.StreamReader) -> AsyncGenerator[Event, None]:
     raise NetworkError("The other server hung up before it answered", _ADVICE)
 
 
-async def _send(request: Event, job: Job, writer: asyncio.StreamWriter) -> None:
+async def _as_spoken(job: Job) -> AsyncIterator[bytes]:
+    while pcm := await job.audio.read(job.sent_bytes, _CHUNK_BYTES):
+        job.count_sent(len(pcm))
+        yield pcm
+
+
+async def _send(request: Event, chunks: AsyncIterator[bytes], writer: asyncio.StreamWriter) -> bool:
+    """Return whether `audio-stop` went out."""
     # A closed socket is left to the listener, which may yet read the reason.
     with contextlib.suppress(OSError):
         await async_write_event(request, writer)
         await async_write_event(AudioStart(RATE, 2, 1).event(), writer)
-        while pcm := await job.audio.read(job.sent_bytes, _CHUNK_BYTES):
-            job.count_sent(len(pcm))
+        async for pcm in chunks:
             await async_write_event(AudioChunk(RATE, 2, 1, pcm).event(), writer)
         await async_write_event(AudioStop().event(), writer)
+        return True
+    return False
 
 
-async def _listen(events: AsyncIterator[Event], job: Job) -> None:
-    async for event in events:
+async def _listen(events: AsyncIterator[Event], job: Job) -> str:
+    """Report the partials, and return the transcript."""
+    while True:
+        event = await anext(events)
         text = Message(event.data).text("text")
         if event.type == "transcript-chunk" and text:
             job.report(Partial(strip_markup(text)))
         elif event.type == "transcript":
             if text is None:
                 raise ProtocolError("The other server sent a transcript with no text", _ADVICE)
-            job.report(Final(Sentence(strip_markup(text))))
-            return
+            return strip_markup(text)
