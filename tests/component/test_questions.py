@@ -44,6 +44,8 @@ def kitchen(satellites):
 
 async def test_an_answer_stays_as_heard_and_a_later_order_is_reworded(server, kitchen, told):
     assert await server.hear(POLITE) == REWORDED
+    # The new assistant reaches the server after a delay, and must not pass for a stored question.
+    await eventually(lambda: server.state()["home"]["agents"])
     stored = server.state()
 
     asking = await kitchen.ask()
