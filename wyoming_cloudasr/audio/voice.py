@@ -1,49 +1,35 @@
 """Who can be heard in a live stream, and until when: the speaker, fainter talk, or nobody.
 
-The trained detector finds voices. Sound that is as loud as the speaker counts too, since the
-detector misses some words. `python -m benchmarks.turn_study` measures the thresholds.
+The trained detector finds voices. Loud sound right after a voice counts too, since the detector
+misses the ends of some words. `python -m benchmarks.turn.study` measures the thresholds.
 """
 
 import math
-import re
 import struct
-from collections.abc import Sequence
+from bisect import bisect_left, insort
+from collections import deque
 from dataclasses import dataclass
-from itertools import accumulate
-from operator import sub
 
-from .detector import FRAME_BYTES, FRAME_MS, Detector
+from .detector import FRAME_BYTES, FRAME_MS, Detector, MicroDetector
 
 _FRAME = struct.Struct(f"<{FRAME_BYTES // 2}h")
-_VOICE_BEGINS, _VOICE_GOES_ON, _VOICE_MAY_BEGIN = 0.4, 0.35, 0.15
-_MOST_MISSED_SHARE = 0.5
-# In dB.
-_CLEAR_OVER_NOISE = 10
-_WORD_OVER_NOISE = 6
-_LEAST_WORD_OVER_NOISE = 3
-_NEEDED_OVER_NOISE = 9
-_NEEDED_BY_LEVEL_ALONE = 25
-_RISE_OVER_NOISE = 5
-_SOUND_UNDER_SPEAKER = 8
-_RISE_UNDER_SPEAKER = 20
-_SPEAKER_UNDER_PEAK = 10
-_FAINT_UNDER_SPEAKER = 7.5
-_SOFT_UNDER_SPEAKER = 3
+_VOICE_IS_SURE, _VOICE_BEGINS, _VOICE_GOES_ON, _VOICE_MAY_BEGIN = 0.8, 0.4, 0.35, 0.15
+# Ratios of power, from dB.
+_CLEAR_OVER_NOISE, _WORD_OVER_NOISE, _RISE_OVER_NOISE, _NEEDED_OVER_NOISE = (
+    10 ** (decibels / 10) for decibels in (10, 6, 5, 10.5)
+)
+_SOUND_UNDER_PEAK, _RISE_UNDER_PEAK, _FAINT_UNDER_PEAK, _BEFORE_UNDER_PEAK, _SOFT_UNDER_PEAK = (
+    10 ** (decibels / 10) for decibels in (9.5, 21.5, 9, 7, 4.5)
+)
 # In frames.
-_SYLLABLE = 3
-_LEAST_VOICE = 6
-_PAUSE = 7
-_PEAK = 18
-_SOFT_ENDING = 45
+_SYLLABLE, _LEAST_VOICE, _ONSET, _TALK_BEFORE, _PEAK, _STEADY_NOISE = 3, 6, 10, 8, 18, 60
+_WORD_END = 16
+"""How long other sound may extend a voice."""
 _LEAST_SOUND = 16
 """Longer than a chime or a knock."""
-_CHIME = 8
-"""The loudest part of a wake sound, which the detector may take for a voice."""
-_WAKE_SOUND = 16
-_STEADY_NOISE = 60
-_VOICE, _SOUND, _QUIET = "v", "s", " "
-_TALK = re.compile(f"[{_VOICE}{_SOUND}]{{{_SYLLABLE},}}")
-"""A shorter stretch is a click or a breath."""
+_CHIME, _WAKE_SOUND = 8, 16
+"""The loudest part of a wake sound, which the detector may take for a voice, and all of it."""
+_MICRO_LAG = 12
 
 
 @dataclass(frozen=True)
@@ -53,111 +39,133 @@ class Hearing:
     now_ms: int = 0
     has_speech: bool = False
     """A word's worth of voice, or clear sound that lasts longer than a chime."""
-    voice_start_ms: int = 0
     voice_end_ms: int = 0
     """The end of the last talk, however faint."""
+    sure_end_ms: int = 0
+    """The same, without sound that the detector did not take for a voice."""
     speaker_end_ms: int = 0
     """The end of the loudest voice. What follows is, on the whole, well under it."""
     loud_start_ms: int = 0
     loud_end_ms: int = 0
-    """Between these two it is surely that voice, and not a loud moment of the background."""
+    """Between these two it is surely that voice, and not a loud moment of other talk."""
+    was_talk_before: bool = False
+    """Whether fainter talk came before the loudest voice."""
     is_unsure: bool = False
     """Whether the noise could hide a word, so that a pause may not be one."""
-    onset_ms: int | None = None
-    """When a sound began that is still going on, and may be a word."""
+    is_sound_new: bool = False
+    """Whether a sound has just begun that may be a word."""
+
+
+class _LoudestStretch:
+    """The stretch of frames with the most power over a threshold.
+
+    Syllables of two voices overlap in level, so only a sum over many tells the voices apart.
+    """
+
+    def __init__(self, threshold: float) -> None:
+        self.start = self.stop = self._run_start = 0
+        self._threshold, self._gain, self._best = threshold, 0.0, -math.inf
+
+    def add(self, at: int, power: float) -> None:
+        if self._gain <= 0:
+            self._gain, self._run_start = 0, at
+        self._gain += power - self._threshold
+        if self._gain > self._best:
+            self._best, self.start, self.stop = self._gain, self._run_start, at + 1
 
 
 class VoiceTrack:
-    """Whether each frame of one stream holds a voice, and its power."""
+    """Follows one stream. Each frame costs the same, however long the stream is."""
 
     def __init__(self, detector: Detector) -> None:
+        self.hearing = Hearing()
         self._detector = detector
-        self._chance = 0.0
-        self._is_voice: list[bool] = []
-        self._powers: list[float] = []
+        self._lag = _MICRO_LAG if isinstance(detector, MicroDetector) else 0
+        self._sorted_powers: list[float] = []
+        self._last_powers: deque[float] = deque(maxlen=_STEADY_NOISE)
+        self._voice_powers: deque[float] = deque(maxlen=_PEAK)
+        self._talk: list[tuple[int, float]] = []
+        self._voices: list[int] = []
+        self._voice_sums = [0.0]
+        self._noise = self._peak = self._peak_in_use = 0.0
+        self._own, self._loud = _LoudestStretch(0), _LoudestStretch(0)
+        self._is_voice = self._is_rising = False
+        self._run = self._sure_frames = self._end = self._sure_end = self._audible_end = 0
 
     def __len__(self) -> int:
         """The bytes heard."""
-        return len(self._powers) * FRAME_BYTES
+        return len(self._sorted_powers) * FRAME_BYTES
 
     def feed(self, pcm: bytes) -> None:
         """Take whole frames. The caller offers the rest again."""
         for at in range(0, len(pcm) - FRAME_BYTES + 1, FRAME_BYTES):
             frame = pcm[at : at + FRAME_BYTES]
-            self._chance = self._detector(frame)
-            was_voice = any(self._is_voice[-1:])
-            self._is_voice.append(self._chance >= (_VOICE_GOES_ON if was_voice else _VOICE_BEGINS))
-            self._powers.append(_power(frame))
+            self._add(self._detector(frame), _power(frame))
+        if len(pcm) >= FRAME_BYTES:
+            self.hearing = self._sum_up()
 
-    def hearing(self) -> Hearing:
-        powers = self._powers
-        if not powers:
-            return Hearing()
-        noise = sorted(powers)[len(powers) // 10]
-        frames = list(zip(powers, self._is_voice, strict=True))
-        speaker = _speakers_power(
-            [power - noise for power, is_voice in frames[_CHIME:] if is_voice]
-        )
+    def _add(self, chance: float, power: float) -> None:
+        at, was_voice = len(self._sorted_powers), self._is_voice
+        insort(self._sorted_powers, power)
+        self._last_powers.append(power)
+        self._noise = self._sorted_powers[at // 10]
+        self._is_voice = chance >= (_VOICE_GOES_ON if was_voice else _VOICE_BEGINS)
+        if self._is_voice and at >= _CHIME:
+            self._sure_frames += chance >= _VOICE_IS_SURE
+            self._voices.append(at)
+            self._voice_sums.append(self._voice_sums[-1] + power - self._noise)
+            self._voice_powers.append(power - self._noise)
+            mean = sum(self._voice_powers) / len(self._voice_powers)
+            self._peak = max(self._peak, mean) if len(self._voices) > _PEAK else mean
         # A fan that has just started is no longer sound once it has been steady for a while.
-        floor = max(noise, min(powers[-_STEADY_NOISE:]))
-        # In loud noise a word rises little over it, and the detector misses many.
-        halfway = max(math.sqrt(1 + speaker / noise), _ratio(_LEAST_WORD_OVER_NOISE))
-        over_floor = (
-            min(halfway, _ratio(_WORD_OVER_NOISE)) if speaker else _ratio(_CLEAR_OVER_NOISE)
+        floor = max(self._noise, min(self._last_powers))
+        over_floor = _WORD_OVER_NOISE if self._peak else _CLEAR_OVER_NOISE
+        is_sound = at >= _WAKE_SOUND and power > max(
+            floor * over_floor, self._peak / _SOUND_UNDER_PEAK
         )
-        clear = max(floor * over_floor, speaker / _ratio(_SOUND_UNDER_SPEAKER))
-        marks = "".join(
-            [_VOICE if is_voice else _SOUND if p > clear else _QUIET for p, is_voice in frames]
-        )
-        marks = marks[:_WAKE_SOUND].replace(_SOUND, _QUIET) + marks[_WAKE_SOUND:]
-        onset = len(marks.rstrip(_VOICE + _SOUND))
-        rise = max(floor * _ratio(_RISE_OVER_NOISE), speaker / _ratio(_RISE_UNDER_SPEAKER))
-        if onset == len(marks) and (self._chance >= _VOICE_MAY_BEGIN or powers[-1] > rise):
-            onset -= 1
-        now_ms, onset_ms = len(marks) * FRAME_MS, onset * FRAME_MS if onset < len(marks) else None
-        if not (talk := [at for run in _TALK.finditer(marks) for at in range(*run.span())]):
-            return Hearing(now_ms, onset_ms=onset_ms)
-        over_noise = [powers[at] - noise for at in talk]
-        own = talk[_loudest_stretch(over_noise, speaker / _ratio(_FAINT_UNDER_SPEAKER))]
-        loud = talk[_loudest_stretch(over_noise, speaker / _ratio(_SOFT_UNDER_SPEAKER))]
-        # A television goes on, where a speaker's soft last words soon stop.
-        if len(marks) - talk[-1] > _PAUSE and own[-1] in talk[-_SOFT_ENDING:]:
-            own.append(talk[-1])
-        has_long_sound = len(talk) >= _LEAST_SOUND
-        misses_words = marks.count(_SOUND) > marks.count(_VOICE) * _MOST_MISSED_SHARE
-        needed = _NEEDED_BY_LEVEL_ALONE if misses_words else _NEEDED_OVER_NOISE
+        is_audible = power > max(floor * _RISE_OVER_NOISE, self._peak / _RISE_UNDER_PEAK)
+        self._audible_end = at + 1 if is_audible else self._audible_end
+        self._is_rising = is_audible or chance >= _VOICE_MAY_BEGIN
+        self._run = self._run + 1 if self._is_voice or is_sound else 0
+        # Where the detector has never been sure of a voice, only the level can tell.
+        goes_by_level = self._sure_frames < _LEAST_VOICE
+        if was_voice and not self._is_voice and self._sure_end == at:
+            self._end = self._sure_end = max(at - self._lag, min(self._audible_end, at))
+        if self._run >= _SYLLABLE:
+            if self._is_voice or goes_by_level:
+                self._sure_end = at + 1
+            is_word = at < self._sure_end + _WORD_END
+            # Sound that outlasts a word's end was none.
+            self._end = at + 1 if is_word else self._sure_end if self._end == at else self._end
+            if is_word:
+                self._add_talk(at, power - self._noise)
+
+    def _add_talk(self, at: int, power: float) -> None:
+        self._talk.append((at, power))
+        new = self._talk[-1:]
+        if not math.isclose(self._peak, self._peak_in_use, rel_tol=0.2):
+            self._peak_in_use, new = self._peak, self._talk
+            self._own = _LoudestStretch(self._peak / _FAINT_UNDER_PEAK)
+            self._loud = _LoudestStretch(self._peak / _SOFT_UNDER_PEAK)
+        for frame in new:
+            self._own.add(*frame)
+            self._loud.add(*frame)
+
+    def _sum_up(self) -> Hearing:
+        before = bisect_left(self._voices, self._loud.start - _SYLLABLE)
+        is_faint = self._voice_sums[before] * _BEFORE_UNDER_PEAK < before * self._peak
         return Hearing(
-            now_ms=now_ms,
-            has_speech=marks.count(_VOICE) >= _LEAST_VOICE or has_long_sound,
-            voice_start_ms=talk[0] * FRAME_MS,
-            voice_end_ms=(talk[-1] + 1) * FRAME_MS,
-            speaker_end_ms=(own[-1] + 1) * FRAME_MS,
-            loud_start_ms=loud[0] * FRAME_MS,
-            loud_end_ms=(loud[-1] + 1) * FRAME_MS,
-            is_unsure=0 < speaker < noise * _ratio(needed),
-            onset_ms=onset_ms,
+            now_ms=len(self._sorted_powers) * FRAME_MS,
+            has_speech=len(self._voices) >= _LEAST_VOICE or len(self._talk) >= _LEAST_SOUND,
+            voice_end_ms=self._end * FRAME_MS,
+            sure_end_ms=self._sure_end * FRAME_MS,
+            speaker_end_ms=min(self._own.stop, self._end) * FRAME_MS,
+            loud_start_ms=(self._loud.start - _SYLLABLE + 1) * FRAME_MS,
+            loud_end_ms=self._loud.stop * FRAME_MS,
+            was_talk_before=before >= _TALK_BEFORE and is_faint,
+            is_unsure=0 < self._peak < self._noise * _NEEDED_OVER_NOISE,
+            is_sound_new=0 < self._run < _ONSET or (not self._run and self._is_rising),
         )
-
-
-def _speakers_power(powers: Sequence[float]) -> float:
-    """The mean power of the loudest voice, given that of each frame with any voice."""
-    if len(powers) < _SYLLABLE:
-        return 0
-    sums, length = [0, *accumulate(powers)], min(_PEAK, len(powers))
-    peak = max(map(sub, sums[length:], sums)) / length
-    own = powers[_loudest_stretch(powers, peak / _ratio(_SPEAKER_UNDER_PEAK))]
-    return sum(own) / len(own)
-
-
-def _loudest_stretch(powers: Sequence[float], threshold: float) -> slice:
-    """The stretch with the most power over the threshold. It is never empty.
-
-    Syllables of two voices overlap in level, so only a sum over many tells the voices apart.
-    """
-    sums = [0, *accumulate([power - threshold for power in powers])]
-    gains = list(map(sub, sums[1:], accumulate(sums, min)))
-    stop = gains.index(max(gains)) + 1
-    return slice(sums.index(min(sums[:stop])), stop)
 
 
 def _power(frame: bytes) -> float:
@@ -165,7 +173,3 @@ def _power(frame: bytes) -> float:
     samples = _FRAME.unpack(frame)
     mean = sum(samples) / len(samples)
     return max(math.hypot(*samples) ** 2 / len(samples) - mean**2, 1)
-
-
-def _ratio(decibels: float) -> float:
-    return math.pow(10, decibels / 10)

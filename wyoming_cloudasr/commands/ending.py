@@ -11,11 +11,15 @@ from .names.catalog import Catalog, ends_with
 from .names.transcript import Transcript
 from .repair.candidates import Search
 from .repair.paths import Path
-from .repair.pieces import Cue, Piece, Role
+from .repair.pieces import NOUNS, VALUES, Cue, Piece, Role
 from .repair.refusals import Candidate
 from .repair.repairer import Repairer
 from .repair.wording import Step, changes_of, step_of, whole_sentences
+from .risk import Risk
 from .wholeness import Wholeness
+
+_NEAR_TOKENS = 3
+"""How far from a command a word may still be about it."""
 
 
 def judge_wholeness(
@@ -28,10 +32,15 @@ def judge_wholeness(
         return Wholeness.UNFINISHED
     meaning, candidate = repairer.judge(search)
     is_users_own = meaning and meaning.is_custom and not meaning.wildcards and not candidate
-    if _is_broken_off(transcript) and not is_users_own:
+    words, lists = _words_of(transcript), transcript.language.endings
+    if meaning is None and (words in lists.answers or repairer.is_answer(text)):
+        return Wholeness.FREE_TEXT
+    if _ends_with(transcript, lists.broken_off) and not is_users_own:
+        return Wholeness.UNFINISHED
+    if meaning and not is_users_own and _ends_with(transcript, lists.dangling):
         return Wholeness.UNFINISHED
     if meaning is None:
-        if _words_of(transcript) in transcript.language.endings.answers:
+        if _is_a_short_answer(search):
             return Wholeness.FREE_TEXT
         is_unfinished = _is_a_start(search) or _is_inside_a_name(
             repairer, transcript, search.starts
@@ -40,6 +49,30 @@ def judge_wholeness(
     if candidate and candidate.order:
         return _judge_order(repairer, search, candidate, extra, deadline)
     return _judge_sentence(repairer, search, candidate, meaning, deadline)
+
+
+def stands_alone(
+    repairer: Repairer, texts: tuple[str, str, str], extra: Catalog | None, deadline: float
+) -> bool:
+    """Whether a command may be sent without the words before and after it, which were fainter."""
+    before, search, after = (repairer.search(text, extra, deadline) for text in texts)
+    meaning = repairer.judge(search).meaning
+    if meaning is None or meaning.wildcards:
+        return False
+    if repairer.proposer.refusals.risk(meaning, search.lattice) is Risk.COSTLY:
+        return False
+    language = repairer.language
+    space, lists = language.writing.separator, language.endings
+    last = before.lattice.transcript.tokens[-_NEAR_TOKENS:]
+    first = after.lattice.transcript.tokens[:_NEAR_TOKENS]
+    near = [space + space.join(it.text for it in tokens) + space for tokens in (last, first)]
+    may_refuse = any(space + word + space in side for word in lists.refusing for side in near)
+    may_continue = (
+        near[1].startswith(tuple(space + word + space for word in lists.continuing))
+        or any(token.is_number for token in first[:2])
+        or any(it.first < _NEAR_TOKENS for it in after.lattice.names)
+    )
+    return not (may_refuse or may_continue)
 
 
 def _judge_order(
@@ -72,11 +105,15 @@ def _judge_sentence(
     ends = [path for path in paths if path.stop == lattice.length]
     meanings = {it.meaning for path in ends for it in completed(path.state)}
     last = whole[0].kept[-1]
+    # A room's name adds nothing to a name that only one device has.
+    is_only_device = (
+        bool(meaning.slot("name")) and len(repairer.layout.named(meaning.slot("name"))) <= 1
+    )
     may_go_on = (
         (last.role is Role.WORD and lattice.transcript.tokens[last.first :][-1].is_number)
         # A report may still become a question.
         or repairer.proposer.refusals.may_report(Candidate("", meaning, whole[0]), lattice)
-        or any(can_go_on(path.state, meanings) for path in ends)
+        or any(can_go_on(path.state, meanings, not is_only_device) for path in ends)
         or _is_inside_a_name(repairer, lattice.transcript, paths)
     )
     return Wholeness.MAY_GO_ON if may_go_on else Wholeness.WHOLE
@@ -86,15 +123,18 @@ def _words_of(transcript: Transcript) -> str:
     return transcript.language.writing.separator.join(it.text for it in transcript.tokens)
 
 
-def _is_broken_off(transcript: Transcript) -> bool:
-    language, words = transcript.language, _words_of(transcript)
+def _ends_with(transcript: Transcript, phrases: Phrases) -> bool:
+    return ends_with(_words_of(transcript), phrases, transcript.language)
 
-    def ends(phrases: Phrases) -> bool:
-        return ends_with(words, phrases, language)
 
-    lists = language.endings
-    return ends(lists.broken_off) or (
-        ends(lists.dangling) and not any(it in words for it in lists.closing)
+def _is_a_short_answer(search: Search) -> bool:
+    """A name, a kind of device, a colour or a number, with no word that asks for anything."""
+    return any(
+        path.stop == search.lattice.length
+        and len(path.kept) == 1
+        and path.kept[0].role in NOUNS | VALUES
+        and path.cues in Cue.NOISE | Cue.SMALL
+        for path in search.listed
     )
 
 
@@ -102,7 +142,7 @@ def _is_a_start(search: Search) -> bool:
     """Whether the text is the start of a sentence, or an order with no verb or no object yet."""
     for path in search.starts:
         is_whole = path.kept and completed(path.state)
-        if path.stop == search.lattice.length and not (is_whole or Cue.QUESTION in path.cues):
+        if path.stop == search.lattice.length and not (is_whole or path.is_closed):
             return True
     lattice = search.lattice
     for path in search.listed if not search.orders else ():

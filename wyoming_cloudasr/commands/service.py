@@ -106,7 +106,8 @@ class RepairService:
         if grammar is None:
             return self._replacements.apply(text)
 
-        is_for_llm = self._is_for_llm(grammar)
+        # Nothing says which assistant is listening, so one with an LLM alone speaks for all.
+        is_for_llm = Agent.LLM in self._agents(grammar)
 
         def work(repairer: "Repairer", extra: "Catalog | None", deadline: float) -> str:
             if is_for_llm:
@@ -130,7 +131,24 @@ class RepairService:
 
             return judge_wholeness(repairer, text, extra, deadline)
 
-        return await self._run(work, grammar, extra_names, Wholeness.FREE_TEXT)
+        wholeness = await self._run(work, grammar, extra_names, Wholeness.FREE_TEXT)
+        if wholeness is Wholeness.WHOLE and self._agents(grammar) - {Agent.BUILT_IN}:
+            return Wholeness.MAY_GO_ON  # An LLM also takes "and then ...".
+        return wholeness
+
+    async def stands_alone(
+        self, before: str, text: str, after: str, language: str | None, extra_names: Sequence[str]
+    ) -> bool:
+        """Whether the command may be sent without the talk around it. If late, it may not."""
+        if (grammar := self._grammar_for(text, language)) is None:
+            return False
+
+        def work(repairer: "Repairer", extra: "Catalog | None", deadline: float) -> bool:
+            from .ending import stands_alone
+
+            return stands_alone(repairer, (before, strip_markup(text), after), extra, deadline)
+
+        return await self._run(work, grammar, extra_names, False)
 
     async def _run(
         self,
@@ -160,10 +178,9 @@ class RepairService:
             _LOGGER.error("Command repair failed on a text: %s", fault_report(error))
         return fallback
 
-    def _is_for_llm(self, grammar: str) -> bool:
-        """Nothing says which assistant is listening, so one with an LLM alone speaks for all."""
+    def _agents(self, grammar: str) -> set[Agent]:
         agents = self._knowledge.home.agents
-        return any(Agent.LLM in agents[tag] for tag in agents if _grammar_of(tag) == grammar)
+        return {agent for tag in agents if _grammar_of(tag) == grammar for agent in agents[tag]}
 
     def _grammar_for(self, text: str, language: str | None) -> str | None:
         """The grammar of the language, or with none the likeliest one for the text."""

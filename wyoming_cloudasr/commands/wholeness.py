@@ -7,7 +7,7 @@ class Wholeness(Enum):
     """What the words say about whether the speaker has finished."""
 
     WHOLE = auto()
-    """After repair, a command or trigger that no further words could change."""
+    """After repair, a command or trigger whose devices and values are settled in this home."""
     MAY_GO_ON = auto()
     """A whole command that also starts a different one: "5 minutes ... and 30 seconds"."""
     UNFINISHED = auto()

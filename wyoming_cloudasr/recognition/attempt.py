@@ -25,7 +25,7 @@ _MOST_SECONDS_PAST_CAP = 60
 _AUDIO_STEP_BYTES = 100 * BYTES_PER_MS
 
 
-def evidence_of(job: Job, closes_sentences: bool) -> Evidence:
+def evidence_of(job: Job, closes_sentences: bool, voice_end_ms: int | None = None) -> Evidence:
     return Evidence(
         heard=job.heard,
         ending=job.ending,
@@ -35,6 +35,7 @@ def evidence_of(job: Job, closes_sentences: bool) -> Evidence:
         sent_when_heard_ms=job.sent_when_heard_ms,
         is_command=job.request.is_command,
         closes_sentences=closes_sentences,
+        voice_end_ms=voice_end_ms,
     )
 
 
@@ -47,9 +48,11 @@ class Attempt:
         request: Request,
         audio: AudioBuffer,
         on_change: Callable[[], None],
+        reservation: object = None,
     ) -> None:
-        """Reserves the call. Raises CappedError if the provider has no room for it."""
-        if not managed.caps.reserve_call(self):
+        """Reserves the call, unless given a `reservation`. Raises CappedError if it has no room."""
+        self._holder = reservation or self
+        if not (reservation or managed.caps.reserve_call(self)):
             raise CappedError([managed.name])
         self.managed = managed
         self.job = Job(
@@ -66,11 +69,15 @@ class Attempt:
         self.error: ProviderError | None = None
         self._on_change = on_change
         self.billed_seconds = 0.0
+        self.voice_end_ms: int | None = None
         self._counted_calls = 0
 
-    def start(self, tasks: asyncio.TaskGroup, delay: float = 0) -> None:
+    def start(
+        self, tasks: asyncio.TaskGroup, delay: float = 0, after: "Attempt | None" = None
+    ) -> None:
+        """Start after `delay`, or as soon as the attempt that it comes `after` has ended."""
         self.started_at += delay
-        self.task = tasks.create_task(self._run(delay))
+        self.task = tasks.create_task(self._run(delay, after))
         # A callback, since a task that is cancelled before it starts runs no `finally`.
         self.task.add_done_callback(self._on_end)
 
@@ -79,12 +86,16 @@ class Attempt:
         return self.state in (State.STARTING, State.WORKING)
 
     @property
+    def has_whole_text(self) -> bool:
+        return self.state in (State.COMPLETE, State.EMPTY)
+
+    @property
     def is_billed(self) -> bool:
         return bool(self.job.sent_bytes) and not self.managed.provider.is_local
 
     @property
     def evidence(self) -> Evidence:
-        return evidence_of(self.job, self.managed.provider.closes_sentences)
+        return evidence_of(self.job, self.managed.provider.closes_sentences, self.voice_end_ms)
 
     @property
     def backlog_seconds(self) -> float:
@@ -112,10 +123,6 @@ class Attempt:
             case Verdict.UNTRANSLATED:
                 self._conclude(State.BROKEN, UntranslatedError())
 
-    def accept_closed_sentences(self) -> None:
-        """The voice detector vouches that the text is whole, so the task's end is not awaited."""
-        self._conclude(State.EMPTY if self._should_pass_on() else State.COMPLETE)
-
     def stop(self, state: State) -> None:
         self.state = state
         self.task.cancel()
@@ -129,7 +136,7 @@ class Attempt:
         told = min(job.usage.get("duration", 0), job.sent_seconds + _MOST_ROUNDING_SECONDS)
         if (seconds := max(job.sent_seconds, told)) > self.billed_seconds:
             calls = job.calls - self._counted_calls
-            self.managed.caps.count(self, seconds - self.billed_seconds, calls)
+            self.managed.caps.count(self._holder, seconds - self.billed_seconds, calls)
             self.billed_seconds, self._counted_calls = seconds, job.calls
 
     def _should_pass_on(self) -> bool:
@@ -144,10 +151,15 @@ class Attempt:
             self.job.is_judged.set()
             self._on_change()
 
-    async def _run(self, delay: float) -> None:
+    async def _run(self, delay: float, after: "Attempt | None") -> None:
         provider, job = self.managed.provider, self.job
         try:
-            if delay:
+            if after:
+                # A vendor may allow only a few streams at once.
+                await asyncio.wait([after.task], timeout=delay)
+                after.task.cancel()
+                self.started_at = time.monotonic()
+            elif delay:
                 await asyncio.sleep(delay)
             await provider.transcribe(job)
             self.update()
@@ -186,5 +198,5 @@ class Attempt:
 
     def _on_end(self, _: asyncio.Task[None]) -> None:
         self.count_usage()
-        self.managed.caps.release(self)
+        self.managed.caps.release(self._holder)
         self._on_change()

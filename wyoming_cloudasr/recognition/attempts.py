@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import logging
 import math
+import time
 from collections.abc import Callable, Sequence
 
 from ..audio.buffer import AudioBuffer
@@ -42,10 +43,12 @@ class Attempts:
         self,
         providers: Sequence[ManagedProvider],
         request: Request,
-        audio: AudioBuffer,
         settings: Settings,
         on_change: Callable[[], None],
     ) -> None:
+        self.audio = AudioBuffer()
+        self.look: Attempt | None = None
+        """The attempt that was asked for the words so far. To failover it is still at work."""
         self.first_audio_at = math.inf
         self.stopped_at = math.inf
         self.winner: Attempt | None = None
@@ -53,14 +56,34 @@ class Attempts:
         self._providers = {managed.name: managed for managed in providers}
         self._failed_before = {managed.name for managed in providers if managed.health.error}
         self._request = request
-        self._audio = audio
         self._settings = settings
         self._on_change = on_change
         self._roles: dict[Attempt, Role] = {}
+        self._resumed: list[Attempt] = []
+        self._replay: object = None
+        """Holds the reservation for the look's replay."""
+        self._tasks: asyncio.TaskGroup
 
     @property
     def running(self) -> list[Attempt]:
         return [attempt for attempt in self._roles if attempt.is_running]
+
+    @property
+    def only_one_working(self) -> Attempt | None:
+        running = self.running
+        return running[0] if len(running) == 1 and running[0].state is State.WORKING else None
+
+    @property
+    def leader(self) -> Attempt | None:
+        """The attempt whose text counts for now."""
+        running = self.running
+        with_text = (attempt for attempt in running if attempt.job.heard.text)
+        return self.winner or self.look or next(with_text, running[0] if running else None)
+
+    @property
+    def replayed_seconds(self) -> float:
+        """What the looks that were resumed were billed."""
+        return sum(attempt.billed_seconds for attempt in self._resumed if attempt.is_billed)
 
     @property
     def failures(self) -> list[tuple[str, ProviderError]]:
@@ -71,10 +94,67 @@ class Attempts:
     def also_billed(self) -> list[str]:
         """The providers that got the audio for nothing, and did not fail."""
         others = (a for a in self._roles if a is not self.winner and a.state is not State.FAILED)
-        return [attempt.managed.name for attempt in others if attempt.is_billed]
+        return [
+            attempt.managed.name
+            for attempt in others
+            if attempt.is_billed and attempt not in self._resumed
+        ]
+
+    def append(self, pcm: bytes) -> None:
+        if not len(self.audio):
+            self.first_audio_at = time.monotonic()
+            self._on_change()
+        self.audio.append(pcm)
+
+    def finish(self) -> None:
+        """End the audio, so that the vendors give their final texts."""
+        self.stopped_at = time.monotonic()
+        # The caller wakes first, so that an answer that is ready does not queue behind sending.
+        self._on_change()
+        self.audio.close()
+
+    def begin_look(self, most_seconds: float) -> bool:
+        """Ask the one provider at work for its words so far, if a replay is sure of room.
+
+        Its audio ends here, and all other attempts read a copy that stays open.
+        """
+        if not (attempt := self.only_one_working):
+            return False
+        caps, replay = attempt.managed.caps, object()
+        attempt.count_usage()
+        if (
+            not caps.reserve_call(replay)
+            or caps.reserve_seconds(replay, most_seconds) < most_seconds
+        ):
+            caps.release(replay)
+            return False
+        self.look, self._replay, self.audio = attempt, replay, AudioBuffer()
+        self.audio.append(attempt.job.audio.since(0))
+        attempt.job.audio.close()
+        return True
+
+    def resume(self) -> None:
+        """Drop the look, which counts against no provider, and replay the audio to its provider."""
+        if look := self.look:
+            look.state, self.look = State.CANCELLED, None
+            look.job.is_judged.set()
+            look.count_usage()
+            self._resumed.append(look)
+            replay = Attempt(look.managed, self._request, self.audio, self._on_change, self._replay)
+            replay.start(self._tasks, self._settings.finish_stall, after=look)
+            self._roles[replay] = self._roles[look]
+
+    def keep_look(self, voice_end_ms: int | None = None) -> None:
+        """The turn is over, so the look is an attempt like any other."""
+        if self.look:
+            self.look.managed.caps.release(self._replay)
+            self.look = None
+        for attempt in self.running:
+            attempt.voice_end_ms = voice_end_ms
 
     def advance(self, tasks: asyncio.TaskGroup, now: float) -> float | None:
         """Return when to advance again, or None on a winner, on an error and at the end."""
+        self._tasks = tasks
         while True:
             for action in failover.step(self._snapshot(), now):
                 if isinstance(action, Wait):
@@ -88,12 +168,8 @@ class Attempts:
         if unfinished := [attempt.task for attempt in self._roles if not attempt.task.done()]:
             await asyncio.wait(unfinished, timeout=self._settings.answer_timeout)
 
-    def count_billed_seconds(self) -> float:
-        for attempt in self._roles:
-            attempt.count_usage()
-        return sum(attempt.billed_seconds for attempt in self._roles if attempt.is_billed)
-
     def cancel(self) -> None:
+        self.keep_look()
         for attempt in self._roles:
             attempt.stop(State.CANCELLED if attempt.is_running else attempt.state)
 
@@ -136,7 +212,7 @@ class Attempts:
         managed = self._providers[start.provider]
         # Another process may just have taken the last call. The next snapshot then shows it.
         with contextlib.suppress(CappedError):
-            attempt = Attempt(managed, self._request, self._audio, self._on_change)
+            attempt = Attempt(managed, self._request, self.audio, self._on_change)
             attempt.start(tasks, start.delay)
             self._roles[attempt] = start.role
             if start.role is Role.PROBE:
@@ -147,13 +223,15 @@ class Attempts:
         attempts = []
         for number, (attempt, role) in enumerate(self._roles.items()):
             attempt.update()
+            if attempt is self.look and attempt.state in (State.BROKEN, State.CANCELLED):
+                self.keep_look()
             is_doubtful = attempt.state is State.DOUBTFUL
             attempts.append(
                 AttemptFacts(
                     number=number,
                     provider=providers[attempt.managed.name],
                     role=role,
-                    state=attempt.state,
+                    state=State.WORKING if attempt is self.look else attempt.state,
                     started_at=attempt.started_at,
                     ready_at=attempt.job.ready_at,
                     ended_at=attempt.ended_at,
@@ -168,7 +246,7 @@ class Attempts:
             self._settings.answer_timeout,
             self.first_audio_at,
             self.stopped_at,
-            self._audio.seconds,
+            self.audio.seconds,
         )
         return Snapshot(list(providers.values()), attempts, deadlines, self.winner is not None)
 

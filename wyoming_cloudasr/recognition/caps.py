@@ -33,12 +33,9 @@ class Caps:
     def has_room(self) -> bool:
         return not self._is_set or self._has_room_beside(self._reserved.total())
 
-    def can_spare(self, seconds: float) -> bool:
-        """Whether a second task with that much audio is sure of room, and uses up no call."""
-        if not self._is_set:
-            return True
-        is_counting_calls = self._options()["monthly_calls"] is not None
-        return not is_counting_calls and self._seconds_left(self._reserved.total()) >= seconds
+    @property
+    def counts_calls(self) -> bool:
+        return self._options()["monthly_calls"] is not None
 
     def reserve_call(self, holder: object) -> bool:
         if not self._is_set:

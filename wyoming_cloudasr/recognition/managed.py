@@ -4,7 +4,7 @@ from ..config.providers import ProviderConfig
 from ..providers import registry
 from .caps import Caps
 from .decisions.health import Health
-from .decisions.replays import ReplayAllowance
+from .turn.allowance import LookAllowance
 from .usage import Ledger
 
 
@@ -16,7 +16,7 @@ class ManagedProvider:
         self.provider = registry.create(config)
         self.provider.folder = ledger.folder
         self.health = Health()
-        self.replays = ReplayAllowance()
+        self.looks = LookAllowance()
         self.ledger = ledger
         self.caps = Caps(self.name, lambda: self.provider.options, ledger)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ..errors import CloudAsrError, printable
 from ..providers.errors import ProviderError
+from .turn.decision import EndedBy
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -27,6 +28,11 @@ class Outcome:
     failures: Sequence[tuple[str, ProviderError]] = ()
     """The providers that failed along the way."""
     also_billed: Sequence[str] = ()
+    ended_by: EndedBy | None = None
+    wait: float | None = None
+    """From the last word to the answer, if anything says when that word was."""
+    dropped: tuple[str, str] = ("", "")
+    """The background talk that was left out before and after the speaker's words."""
 
     def log(self) -> None:
         figures = f"{self.audio_seconds:.1f} s of audio, {self.latency * 1000:.0f} ms"
@@ -36,5 +42,10 @@ class Outcome:
         notes = "".join(f" | {name} failed: {error}" for name, error in self.failures)
         notes += "".join(f" | also sent to {name}" for name in self.also_billed)
         level = logging.WARNING if notes else logging.INFO
+        if self.ended_by not in (None, EndedBy.CLIENT):
+            waited = "" if self.wait is None else f", {self.wait:.2f} s after the last word"
+            notes = f" | ended by {self.ended_by}{waited}{notes}"
+        if any(self.dropped):
+            _LOGGER.debug('Left out "%s" before and "%s" after', *map(printable, self.dropped))
         _LOGGER.log(level, "%s: %s%s", self.provider or "No provider needed", figures, notes)
         _LOGGER.debug('Heard "%s", answered "%s"', printable(self.heard), printable(self.text))

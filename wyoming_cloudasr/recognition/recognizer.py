@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import logging
 from collections.abc import AsyncIterator, Callable, Coroutine, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from ..audio.detector import detector_type
@@ -19,9 +20,10 @@ from .hotwords import HotWords
 from .managed import ManagedProvider
 from .outcome import Outcome
 from .routing import advertised_tags, route
-from .turn_taking import Pipelines
+from .turn.by_client import Pipelines
+from .turn.thresholds import PATIENCE_BY_SENSITIVITY
 from .usage import Ledger
-from .utterance import Grammar, Utterance
+from .utterance import Commands, Utterance
 
 _LOGGER = logging.getLogger(__name__)
 _WIND_DOWN_SECONDS = 1
@@ -121,9 +123,12 @@ class Recognizer:
         via: Sequence[str],
         on_partial: Callable[[str], None],
         on_outcome: Callable[[Outcome], None],
+        vad_sensitivity: str | None = None,
     ) -> Utterance:
         """Dials at once. Raises RecognitionError if no provider can take it."""
         settings = self.settings
+        if patience := PATIENCE_BY_SENSITIVITY.get(vad_sensitivity or ""):
+            settings = replace(settings, patience=patience)
         language = language or settings.language
         language = language and normalize(language)
         try:
@@ -132,9 +137,10 @@ class Recognizer:
             self._record(Outcome(error=error))
             raise
 
-        grammar = Grammar(
+        commands = Commands(
             lambda text, tag, has_speech: self._repair.repair(text, tag, names, has_speech),
             lambda text, tag: self._repair.wholeness(text, tag, names),
+            lambda texts, tag: self._repair.stands_alone(*texts, tag, names),
         )
         is_answered = False
 
@@ -153,7 +159,7 @@ class Recognizer:
             needs_partials=settings.end_of_turn == "server",
         )
         utterance = Utterance(
-            providers, request, settings, grammar, self._pipelines, on_partial, deliver
+            providers, request, settings, commands, self._pipelines, on_partial, deliver
         )
         task = self._spawn(utterance.run(), lambda: deliver(Outcome(error=_INTERNAL_ERROR)))
         expecting = self._spawn(self._repair.expect(language, names))

@@ -16,24 +16,31 @@ from ..providers.job import Request
 from ..text.markup import strip_markup
 from ..text.silence import is_typical_of_silence
 from .attempt import Attempt
+from .attempts import Attempts
 from .decisions import deadlines
-from .decisions.turn import Step
 from .managed import ManagedProvider
 from .outcome import Outcome
-from .rounds import Rounds
 from .routing import answer_language
-from .turn_taking import Pipelines, TurnTaking
+from .turn.background import Split
+from .turn.by_client import ByClient, Pipelines
+from .turn.by_server import ByServer
+from .turn.decision import EndedBy
+from .turn.early_answer import EarlyAnswer
+from .turn.judge import Reader
+from .turn.mode import Mode
+from .turn.thresholds import PATIENCE
 from .wakeup import Wakeup
 
 _LOGGER = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Grammar:
+class Commands:
     """What the home's grammar does for one utterance. Each takes a text and its language."""
 
     repair: Callable[[str, str | None, bool], Awaitable[str]]
     wholeness: Callable[[str, str | None], Awaitable[Wholeness]]
+    stands_alone: Callable[[tuple[str, str, str], str | None], Awaitable[bool]]
 
 
 class Utterance:
@@ -44,7 +51,7 @@ class Utterance:
         providers: Sequence[ManagedProvider],
         request: Request,
         settings: Settings,
-        grammar: Grammar,
+        commands: Commands,
         pipelines: Pipelines,
         on_partial: Callable[[str], None],
         on_outcome: Callable[[Outcome], None],
@@ -52,44 +59,45 @@ class Utterance:
         self.language = request.language
         self._providers = providers
         self._settings = settings
-        self._grammar = grammar
+        self._commands = commands
         self._on_partial = on_partial
         self._on_outcome = on_outcome
         self._wakeup = Wakeup()
-        self._rounds = Rounds(providers, request, settings, self._wakeup.notify)
-        self._turn = TurnTaking(self._rounds, settings, pipelines, self._wholeness)
+        self._attempts = Attempts(providers, request, settings, self._wakeup.notify)
+        self._mode = self._choose_mode(pipelines)
+        self._ended_by: EndedBy | None = None
         self._partial = ""
-        self._stopped_at = math.inf
-        self._is_abandoned = False
+        self._is_at_limit = self._is_abandoned = False
 
     @property
     def has_audio(self) -> bool:
-        return len(self._rounds) > 0
+        return len(self._attempts.audio) > 0
 
     @property
     def audio_bytes(self) -> int:
-        return len(self._rounds)
+        return len(self._attempts.audio)
 
     @property
     def is_stopped(self) -> bool:
-        return self._stopped_at < math.inf
+        return self._attempts.audio.is_closed
 
     def feed(self, pcm: bytes) -> None:
         """Audio past the limit, or after the end of the turn, is dropped."""
         if self.is_stopped or not pcm:
             return
-        room = int(self._settings.max_utterance * BYTES_PER_SECOND) // 2 * 2 - len(self._rounds)
-        self._rounds.append(pcm[:room])
-        if self._turn.note_chunk(len(pcm)):
+        room = int(self._settings.max_utterance * BYTES_PER_SECOND) // 2 * 2 - len(
+            self._attempts.audio
+        )
+        self._attempts.append(pcm[:room])
+        self._mode.microphone.note_chunk(len(pcm))
+        if self._mode.wants_step():
             self._wakeup.notify()
         if len(pcm) >= room:
             self._stop_at_limit()
 
     def stop(self) -> None:
         if not self.is_stopped:
-            self._stopped_at = time.monotonic()
-            self._wakeup.notify()
-            self._rounds.finish()
+            self._attempts.finish()
 
     def abandon(self) -> None:
         """The client has left. It does nothing once the answer is out."""
@@ -97,54 +105,61 @@ class Utterance:
         self._wakeup.notify()
 
     async def run(self) -> None:
-        rounds = self._rounds
+        attempts = self._attempts
         async with asyncio.TaskGroup() as tasks:
             try:
                 if outcome := await self._await_outcome(tasks):
                     self.stop()
-                    latency = time.monotonic() - self._stopped_at
-                    seconds, failures = rounds.seconds, rounds.failures
                     self._on_outcome(
-                        replace(outcome, audio_seconds=seconds, latency=latency, failures=failures)
+                        replace(
+                            outcome,
+                            audio_seconds=attempts.audio.seconds,
+                            latency=time.monotonic() - attempts.stopped_at,
+                            failures=attempts.failures,
+                            ended_by=self._ended_by,
+                        )
                     )
                     if outcome.provider:
-                        attempts = rounds.attempts
                         while (until := attempts.advance(tasks, time.monotonic())) is not None:
                             await self._wakeup.wait(until)
                         await attempts.wind_down()
             finally:
-                rounds.attempts.cancel()
-                self._turn.close()
+                attempts.cancel()
+                self._mode.microphone.close()
 
     async def _await_outcome(self, tasks: asyncio.TaskGroup) -> Outcome | None:
-        rounds, turn = self._rounds, self._turn
+        attempts, mode = self._attempts, self._mode
         audio_due = time.monotonic() + deadlines.utterance_allowance(self._settings)
         while not self._is_abandoned:
             now = time.monotonic()
             if now >= audio_due:
                 self._stop_at_limit()
-            if (self.is_stopped and not self.has_audio) or now >= turn.empty_at:
+            if (self.is_stopped and not self.has_audio) or now >= mode.empty_at:
                 return Outcome(language=answer_language(self._providers[0], self.language, ""))
-            until = rounds.advance(tasks, now)
-            if error := rounds.attempts.error:
-                return Outcome(error=error)
-            was_stopped = self.is_stopped
-            match await turn.step(was_stopped):
-                case Step.FINISH if not self.is_stopped:
-                    rounds.finish_early()
-                case Step.REPLAY:
-                    rounds.replay()
-                    if self.is_stopped:
-                        rounds.finish()
-                case Step.END if not was_stopped:
+            until = None if attempts.winner else attempts.advance(tasks, now)
+            if attempts.error:
+                return Outcome(error=attempts.error)
+            if self._ended_by is None:
+                was_stopped = self.is_stopped
+                if ended_by := await mode.step(was_stopped):
+                    self._ended_by = EndedBy.CAP if self._is_at_limit else ended_by
                     self.stop()
-                case Step.END if winner := rounds.attempts.winner:
-                    return await self._answer_with(winner)
-                case _:
-                    self._stream_partial()
-                    due = turn.empty_at if self.is_stopped else min(turn.ask_again_at, audio_due)
-                    await self._wakeup.wait(min(until, due))
+                if ended_by or was_stopped != self.is_stopped:
+                    continue
+            elif attempts.winner:
+                return await self._answer_with(attempts.winner)
+            self._stream_partial()
+            due = mode.empty_at if self._ended_by else min(mode.ask_again_at, audio_due)
+            await self._wakeup.wait(min(math.inf if until is None else until, due))
         return None
+
+    def _choose_mode(self, pipelines: Pipelines) -> Mode:
+        settings, reader = self._settings, Reader(self._wholeness, self._stands_alone)
+        if settings.end_of_turn == "server":
+            return ByServer(self._attempts, PATIENCE[settings.patience], reader)
+        if settings.early_answer:
+            return EarlyAnswer(self._attempts, pipelines, reader, settings.early_answer_wait)
+        return ByClient(self._attempts, pipelines)
 
     def _stop_at_limit(self) -> None:
         if not self.is_stopped:
@@ -153,39 +168,51 @@ class Utterance:
                 "transcript. Raise that option to allow more.",
                 self._settings.max_utterance,
             )
+            self._is_at_limit = True
             self.stop()
 
     def _stream_partial(self) -> None:
         """Each chunk replaces the last, so a change of provider mixes nothing."""
-        leader = self._rounds.leader
+        leader = self._attempts.leader
         if leader and (text := leader.job.heard.text) and text != self._partial:
             self._partial = text
             self._on_partial(text)
 
+    def _language_of(self, text: str) -> str | None:
+        leader = self._attempts.leader
+        return answer_language(
+            leader.managed if leader else self._providers[0], self.language, text
+        )
+
     async def _wholeness(self, text: str) -> Wholeness:
-        leader = self._rounds.leader
-        managed = leader.managed if leader else self._providers[0]
-        return await self._grammar.wholeness(text, answer_language(managed, self.language, text))
+        return await self._commands.wholeness(text, self._language_of(text))
+
+    async def _stands_alone(self, before: str, text: str, after: str) -> bool:
+        return await self._commands.stands_alone((before, text, after), self._language_of(text))
 
     async def _answer_with(self, winner: Attempt) -> Outcome:
         winner.count_usage()
-        self._turn.settle_replays(winner)
         text = heard = winner.job.heard.text
-        language = answer_language(winner.managed, self.language, heard)
+        language, speech = self._language_of(heard), Split("", heard, "", 0)
         try:
-            text = await self._turn.speakers_text(winner)
+            speech = await self._mode.speech(winner)
+            text = speech.speech
             # Only a text that engines also write for silence is worth the detector's time.
             is_suspect = is_typical_of_silence(strip_markup(text))
             has_speech = not is_suspect or await may_hold_speech(winner.job.audio)
-            text = await self._grammar.repair(text, language, has_speech)
+            text = await self._commands.repair(text, language, has_speech)
         except Exception as error:
             # A fault in the repair must not cost the command.
             _LOGGER.error("%s", fault_report(error))
+        after_last_word = max(self._attempts.audio.seconds - speech.end_ms / 1000, 0)
+        wait = after_last_word + time.monotonic() - self._mode.microphone.last_audio_at
         return Outcome(
             provider=winner.managed.name,
             heard=heard,
             text=text,
             language=language,
             reused_socket=winner.job.reused_socket,
-            also_billed=self._rounds.attempts.also_billed,
+            also_billed=self._attempts.also_billed,
+            wait=wait if text and speech.end_ms else None,
+            dropped=(speech.before.strip(), speech.after.strip()),
         )

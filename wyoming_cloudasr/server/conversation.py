@@ -95,6 +95,7 @@ class Conversation:
         name = intake.text_field(request, "name")
         language = requested_tag(intake.text_field(request, "language"))
         names, via = intake.names(request), intake.forwarders(request)
+        sensitivity = intake.text_field(request, "vad_sensitivity")
         if self.utterance:
             self.abandon()
         else:
@@ -115,7 +116,9 @@ class Conversation:
 
         configs = [managed.provider.config for managed in self._recognizer.providers]
         provider = provider_for(None if name == self._program else name, configs) or self._selected
-        utterance = self._recognizer.begin(language, provider, names, via, on_partial, on_outcome)
+        utterance = self._recognizer.begin(
+            language, provider, names, via, on_partial, on_outcome, sensitivity
+        )
         self.utterance = utterance
 
     def _hear(self, event: Event) -> bool:

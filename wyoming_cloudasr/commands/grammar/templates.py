@@ -33,13 +33,15 @@ class Node:
     """The symbols that it can start with."""
     is_optional: bool = False
     is_closed: bool = True
-    """Whether it can be said without a wildcard. The next two count only such ways."""
+    """Whether it can be said without a wildcard. The next three count only such ways."""
     has_words: bool = False
-    has_slot: bool = False
+    has_value: bool = False
+    """Whether it can hold a name, a number or a value of a list."""
+    has_place: bool = False
 
 
 NOTHING = Node(Shape.NOTHING, is_optional=True)
-END_OF_VALUE = Node(Shape.NOTHING, is_optional=True, has_slot=True)
+END_OF_VALUE = Node(Shape.NOTHING, is_optional=True, has_value=True)
 """Follows each value of a list, such as a colour."""
 
 
@@ -118,7 +120,8 @@ class Compiler:
                 first=frozenset([symbol]),
                 is_closed=is_closed,
                 has_words=is_closed,
-                has_slot=is_closed and len(symbol) > 1,
+                has_value=symbol in (NAME, NUMBER),
+                has_place=symbol in (AREA, FLOOR),
             )
         return self._nodes[symbol]
 
@@ -140,7 +143,8 @@ class Compiler:
                 head.is_optional and tail.is_optional,
                 is_closed,
                 is_closed and (head.has_words or tail.has_words),
-                is_closed and (head.has_slot or tail.has_slot),
+                is_closed and (head.has_value or tail.has_value),
+                is_closed and (head.has_place or tail.has_place),
             )
         return self._nodes[parts]
 
@@ -154,7 +158,8 @@ class Compiler:
                 any(part.is_optional for part in parts),
                 any(part.is_closed for part in parts),
                 any(part.has_words for part in parts),
-                any(part.has_slot for part in parts),
+                any(part.has_value for part in parts),
+                any(part.has_place for part in parts),
             )
         return self._nodes[key]
 

@@ -57,14 +57,15 @@ def completed(state: State) -> set[Goal]:
     return {_goal(rest) for rest in state if all(it.is_optional for it in _nodes(rest))}
 
 
-def can_go_on(state: State, meanings: Collection[str]) -> bool:
+def can_go_on(state: State, meanings: Collection[str], counts_places: bool) -> bool:
     """Whether more words, with no wildcard, can fill a slot or lead away from `meanings`."""
     for rest in state:
         has_words = fills_slot = False
         for node in _nodes(rest):
             if not node.is_closed:
                 break
-            fills_slot |= has_words if node is END_OF_VALUE else node.has_slot
+            fills_slot |= has_words if node is END_OF_VALUE else node.has_value
+            fills_slot |= node.has_place and counts_places
             has_words |= node.has_words
         else:
             if has_words and (fills_slot or _goal(rest).meaning not in meanings):

@@ -88,8 +88,9 @@ class EndingLists:
 
     broken_off: Phrases = ()
     dangling: Phrases = ()
-    closing: Phrases = ()
     answers: Phrases = ()
+    continuing: Phrases = ()
+    refusing: Phrases = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -78,7 +78,22 @@ class Refusals:
             return Refusal.REPORT
         if not meaning.is_custom and _is_for_another_device(said, self._layout):
             return Refusal.OTHER_DEVICE
-        return Refusal.TOO_RISKY if said.risk > _affordable_risk(said) else None
+        return Refusal.TOO_RISKY if self.risk(meaning, lattice) > _affordable_risk(said) else None
+
+    def risk(self, meaning: Meaning, lattice: Lattice) -> Risk:
+        """What it would cost to take the text for `meaning` by mistake."""
+        transcript, name = lattice.transcript, meaning.slot("name")
+        language = transcript.language
+        is_guarded = any(it.value == "guarded" for it in self._listed.find(transcript))
+        is_guarded |= ends_with(name, language.refusals.guarded, language)
+        # A name that came with no domain may be anything.
+        names = (it.value for it in lattice.names if it.value.lower() == name)
+        is_unknown = (
+            len({it.domain for text in names for it in transcript.types_of(text)} - {None}) > 1
+        )
+        if meaning.is_custom or (is_unknown and meaning.intent in ("HassTurnOn", "HassTurnOff")):
+            return risk_of("", None, None, is_guarded)
+        return risk_of(meaning.intent, meaning.domain, meaning.device_class, is_guarded)
 
     def may_report(self, candidate: Candidate, lattice: Lattice) -> bool:
         """Whether the words could also tell what has happened, or start to ask it."""
@@ -160,24 +175,6 @@ class _Said:
         # A reply or a greeting before the command may have its own.
         after = range(min(self._kept) + 1, self.lattice.length + 1)
         return any("?" in self.lattice.transcript.gap_before(at) for at in after)
-
-    @property
-    def risk(self) -> Risk:
-        meaning = self.candidate.meaning
-        name = meaning.slot("name")
-        transcript = self.lattice.transcript
-        types = [
-            it for piece in self.candidate.path.names for it in transcript.types_of(piece.value)
-        ]
-        # A name that came with no domain may be anything.
-        is_unknown = len({it.domain for it in types if it.text.lower() == name} - {None}) > 1
-        language = transcript.language
-        is_guarded = bool(self.listed("guarded")) or ends_with(
-            name, language.refusals.guarded, language
-        )
-        if meaning.is_custom or (is_unknown and meaning.intent in ("HassTurnOn", "HassTurnOff")):
-            return risk_of("", None, None, is_guarded)
-        return risk_of(meaning.intent, meaning.domain, meaning.device_class, is_guarded)
 
 
 def _is_talk(said: _Said) -> bool:

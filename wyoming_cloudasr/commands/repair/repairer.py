@@ -54,9 +54,9 @@ class Repairer:
         self.grammar = grammar
         self.language = language = load_language(grammar.language)
         self._catalog = Catalog(typed, untyped, language)
-        self._layout = Layout(typed, language)
+        self.layout = Layout(typed, language)
         self._lattices = LatticeBuilder(language, _vocabulary_of(language), wake_words)
-        self.proposer = Proposer(grammar, language, _vocabulary_of(language), self._layout)
+        self.proposer = Proposer(grammar, language, _vocabulary_of(language), self.layout)
         self._replacements = Replacements(replacements, lambda text: fold(text, language))
 
     def repair(
@@ -72,7 +72,7 @@ class Repairer:
         `keeps_script` is for a text whose language was only guessed.
         Raises TimeoutError past `deadline`.
         """
-        if self._is_answer(text):
+        if self.is_answer(text):
             return text
         search = self.search(text, extra, deadline)
         transcript, writing = search.lattice.transcript, self.language.writing
@@ -93,7 +93,7 @@ class Repairer:
 
     def respell(self, text: str, extra: Catalog | None = None, deadline: float = math.inf) -> str:
         """Return `text` with only the user's replacements, and a command's names spelled right."""
-        if self._is_answer(text):
+        if self.is_answer(text):
             return text
         search = self.search(text, extra, deadline, is_for_llm=True)
         transcript = search.lattice.transcript
@@ -137,7 +137,7 @@ class Repairer:
 
     def _for_the_named_device(self, meaning: Meaning, search: Search) -> Candidate | None:
         """A sentence that names the only lamp or thermostat, wherever the speaker is."""
-        layout = self._layout
+        layout = self.layout
         if (
             meaning.is_custom
             or asks_only(meaning.intent)
@@ -160,7 +160,7 @@ class Repairer:
         )
         return next(alike, None)
 
-    def _is_answer(self, text: str) -> bool:
+    def is_answer(self, text: str) -> bool:
         return len(text) <= _LONGEST_MATCHED and self.grammar.is_answer(text)
 
     def _understand(

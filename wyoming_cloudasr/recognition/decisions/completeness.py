@@ -9,6 +9,8 @@ from ...providers.events import Ending
 
 _QUIET_BEFORE_STOP_MS = 200
 _AUDIO_END_SLACK_MS = 40
+END_SLACK_MS = 200
+"""How far a vendor's time for the end of a word may lie from the voice detector's."""
 _COUGH_MS = 3000
 """How much of a recording's end may go unanswered."""
 
@@ -40,11 +42,15 @@ class Evidence:
     is_command: bool = True
     closes_sentences: bool = True
     """Whether the vendor sends finals during silence."""
+    voice_end_ms: int | None = None
+    """Where the speech ended, if the voice detector has heard the pause after it."""
 
 
 def judge(evidence: Evidence) -> Verdict:
     heard = evidence.heard
     match evidence.ending:
+        case Ending.OPEN if evidence.voice_end_ms and covers(heard, evidence.voice_end_ms):
+            return Verdict.COMPLETE
         case Ending.OPEN:
             is_possible = evidence.is_command and evidence.closes_sentences
             is_covered = is_possible and _surely_covers_speech(evidence, _QUIET_BEFORE_STOP_MS)
@@ -58,6 +64,12 @@ def judge(evidence: Evidence) -> Verdict:
     if heard.lacks_translation:
         return Verdict.UNTRANSLATED
     return Verdict.DOUBTFUL if heard.was_left_open else Verdict.COMPLETE
+
+
+def covers(heard: Assembler, voice_end_ms: int) -> bool:
+    """Whether the vendor has closed its sentences up to the end of that voice."""
+    end_ms = heard.end_ms
+    return heard.is_settled and end_ms is not None and end_ms >= voice_end_ms - END_SLACK_MS
 
 
 def has_unanswered_speech(evidence: Evidence) -> bool:

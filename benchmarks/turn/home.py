@@ -8,7 +8,7 @@ from wyoming_cloudasr.config.home import Home, Name
 from wyoming_cloudasr.config.layers import load_file
 from wyoming_cloudasr.providers.registry import DECLARATIONS
 
-from .turn_voices import NAMES
+from .voices import NAMES
 
 
 async def grammar_of_home(folder):

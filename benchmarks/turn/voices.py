@@ -6,19 +6,22 @@ characters. English recordings stand for free questions in the same way.
 """
 
 import io
+import json
 import subprocess
 import wave
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
+import soundfile
 
 from tests.fakes.lessons import Lesson, lessons_in
 from tests.fakes.recordings import samples, to_pcm
 from tests.fakes.speech import PER_MS, RATE, Word, tokens
 
-SPEECH = Path(__file__).parents[2] / "shared" / "speech"
+SPEECH = Path(__file__).parents[3] / "shared" / "speech"
+TURNS = SPEECH / "turns"
 NAMES = {
     "light": ["Kitchen lights", "Desk lamp", "书房灯", "书房灯带", "筒灯", "落地灯", "吸顶灯"],
     "lock": ["Front Door"],
@@ -40,6 +43,9 @@ MANDARIN_COMMANDS = (
     "把卧室的灯关掉",
     "取消所有计时器",
     "设置五分钟的计时器",
+    "关闭书房灯",
+    "音量调高",
+    "暂停",
 )
 _COMMANDS_BY_LENGTH = {
     4: "打开筒灯",
@@ -140,6 +146,45 @@ def questions(language):
         return voices
     fitting = (voice for voice in voices if len(voice.words) in _QUESTIONS_BY_LENGTH)
     return [voice.saying(_QUESTIONS_BY_LENGTH[len(voice.words)]) for voice in fitting]
+
+
+@cache
+def noise(name):
+    return soundfile.read(TURNS / "noise" / f"{name}.flac")[0] * 32768
+
+
+@cache
+def _more_voices(language, kind):
+    """From `turns/`. Each gets half a second of its own quiet in front, as after a wake word."""
+    lines = (TURNS / "recordings.jsonl").read_text(encoding="utf-8").splitlines()
+    rows = [
+        it
+        for it in map(json.loads, lines)
+        if (it["language"][:2], it["kind"]) == (language[:2], kind)
+    ]
+    found = []
+    for number, row in enumerate(sorted(rows, key=lambda it: it["file"])):
+        sound = soundfile.read(TURNS / row["file"])[0] * 32768
+        lead_ms, space = max(500 - row["words"][0][1], 0), " " * (language != "zh-CN")
+        sound = np.pad(sound, (lead_ms * PER_MS, RATE // 2))
+        sound += np.random.default_rng(number).normal(0, sound.std() / 100, len(sound))
+        words = (Word(text + space, at + lead_ms, end + lead_ms) for text, at, end in row["words"])
+        found.append(
+            Voice(row["file"], language, sound, tuple(words), number % 3 == 2, not row["human"])
+        )
+    return found
+
+
+def study_commands(language):
+    return [*commands(language), *_more_voices(language, "command")]
+
+
+def free_texts(language):
+    return [*questions(language), *_more_voices(language, "free")]
+
+
+def answers(language):
+    return _more_voices(language, "answer")
 
 
 def lesson_of(voice):

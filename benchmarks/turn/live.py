@@ -11,12 +11,12 @@ import subprocess
 import sys
 from pathlib import Path
 
-from .compare import PACKAGES, VENVS, make_venv
-from .harness import ROOT
+from ..compare import PACKAGES, VENVS, make_venv
+from ..harness import ROOT
 
 
 def main():
-    parser = argparse.ArgumentParser(prog="python -m benchmarks.turn_live", description=__doc__)
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.turn.live", description=__doc__)
     parser.add_argument("--most", type=int, default=99, help="turns for each case and language")
     parser.add_argument("--plot", type=Path, default=ROOT / "docs" / "images" / "latency.png")
     args = parser.parse_args()
@@ -26,7 +26,7 @@ def main():
     python = make_venv(sys.executable, folder, PACKAGES["cloudasr"])
     if subprocess.run(["script/ha/setup", "live"]).returncode:
         raise SystemExit("Home Assistant could not be installed. Try `script/test-ha live` first.")
-    command = "script/ha/in-namespace", python, "-m", "benchmarks.turn_live_report"
+    command = "script/ha/in-namespace", python, "-m", "benchmarks.turn.live_report"
     os.execv(command[0], [*command, str(args.most), plot])
 
 

@@ -16,10 +16,11 @@ from tests.fakes.recording_ear import RecordingEar
 from tests.live.home import CHUNK_SECONDS, Home, in_real_time
 from tests.support import ask
 
-from .compare_runs import FORWARDER, Contender, started
-from .harness import HOST, cpu_seconds, resident_mb
-from .turn_live_cases import turns
-from .turn_voices import NAMES
+from ..compare_runs import FORWARDER, Contender, started
+from ..harness import HOST, cpu_seconds, resident_mb
+from .home import grammar_of_home
+from .live_cases import turns
+from .voices import NAMES
 
 OURS = "This server"
 _CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "wyoming-cloudasr"
@@ -152,7 +153,9 @@ def _first_of_each_case(all_turns, most):
 
 async def measure(folder, languages, most):
     """Return both sides for each language. They hear each turn at the same time."""
-    chosen = {each: list(_first_of_each_case(turns(each), most)) for each in languages}
+    wholeness, chosen = (await grammar_of_home(folder)).wholeness, {}
+    for each in languages:
+        chosen[each] = list(_first_of_each_case([it async for it in turns(each, wholeness)], most))
     sides = {each: (Side(OURS, each), Side(FORWARDER, each)) for each in languages}
 
     async def run(language):

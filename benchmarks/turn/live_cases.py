@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from tests.fakes.lessons import Library
+from wyoming_cloudasr.commands.wholeness import Wholeness
 
-from . import turn_scenes as scenes
-from . import turn_voices as voices
-from .turn_study import COMMAND, FALSE_WAKE, GOES_ON, HESITATION, QUESTION, TALK
+from . import scenes, voices
+from .cases import FALSE_WAKE, FREE, GOES_ON, HESITATION, OPEN, SETTLED, TALK
 
 LANGUAGES = {"en-US": "English", "zh-CN": "Mandarin"}
 # A bar marks the pause.
@@ -32,9 +32,7 @@ _PAUSED = {
         GOES_ON: (
             "打开书房灯|带",
             "关闭书房灯|带",
-            "打开筒灯|和落地灯",
-            "把卧室的灯关|掉",
-            "请帮我把卧室里的灯都关|掉",
+            "暂停|计时器",
         ),
         HESITATION: (
             "打开|客厅的灯",
@@ -45,7 +43,7 @@ _PAUSED = {
         ),
     },
 }
-_PAUSE_MS = {GOES_ON: 550, HESITATION: 1400, QUESTION: 800}
+_PAUSE_MS = {GOES_ON: 900, HESITATION: 1400, FREE: 800}
 _TURNS = 5
 
 
@@ -60,15 +58,16 @@ def _turn(case, scene, *heard):
     return LiveTurn(case, scene, Library(map(voices.lesson_of, heard)))
 
 
-def turns(language):
+async def turns(language, wholeness):
     random = np.random.default_rng(0)
     commands, questions = voices.commands(language), voices.questions(language)
     by_text = {voice.text: voice for voice in commands}
     for voice in commands:
-        yield _turn(COMMAND, scenes.plain(voice, random), voice)
+        is_settled = await wholeness(voice.text, language, ()) is Wholeness.WHOLE
+        yield _turn(SETTLED if is_settled else OPEN, scenes.plain(voice, random), voice)
     if first := by_text.get("set a timer for 5 minutes"):
         second = by_text["set a timer for 30 seconds"]
-        yield _turn(GOES_ON, scenes.continued(first, random, second, 2, 550), first, second)
+        yield _turn(GOES_ON, scenes.continued(first, random, second, 2, 900), first, second)
     for case, texts in _PAUSED[language].items():
         for marked in texts:
             text = marked.replace(" |", "").replace("|", "")
@@ -77,10 +76,10 @@ def turns(language):
             yield _turn(case, scenes.paused(voice, random, after, _PAUSE_MS[case]), voice)
     for voice in questions[-_TURNS:]:
         after = (len(voice.words) + 2) // 2
-        yield _turn(QUESTION, scenes.paused(voice, random, after, _PAUSE_MS[QUESTION]), voice)
+        yield _turn(FREE, scenes.paused(voice, random, after, _PAUSE_MS[FREE]), voice)
     for voice in commands[:: len(commands) // _TURNS][:_TURNS]:
         talkers = [talker for talker in questions if talker.name != voice.name]
-        scene = scenes.plain(voice, random)
-        yield _turn(TALK, scenes.with_talk(scene, talkers, scene.end_ms), voice, *talkers)
+        scene = scenes.plain(voice, random, lead_ms=1500)
+        yield _turn(TALK, scenes.with_talk(scene, talkers, 0), voice, *talkers)
     silence = scenes.spoiled(scenes.false_wake_up(commands[0], random), random, has_chime=True)
     yield _turn(FALSE_WAKE, silence, commands[0])

@@ -1,4 +1,4 @@
-"""The live benchmark's tables and plot. `python -m benchmarks.turn_live` runs this."""
+"""The live benchmark's tables and plot. `python -m benchmarks.turn.live` runs this."""
 
 import asyncio
 import sys
@@ -8,17 +8,18 @@ from statistics import median
 
 from matplotlib.figure import Figure
 
-from .harness import hardware_line, markdown_table
-from .turn_live_cases import LANGUAGES
-from .turn_live_runs import OURS, measure
-from .turn_study import COMMAND, FALSE_WAKE, GOES_ON, HESITATION, QUESTION, TALK
+from ..harness import hardware_line, markdown_table
+from .cases import FALSE_WAKE, FREE, GOES_ON, HESITATION, OPEN, SETTLED, TALK
+from .live_cases import LANGUAGES
+from .live_runs import OURS, measure
 
 # Each target takes our waits and the forwarder's. Every text must be right as well.
 _TARGETS = {
-    COMMAND: ("0.5x", lambda ours, theirs: median(ours) <= 0.5 * median(theirs)),
+    SETTLED: ("0.5x", lambda ours, theirs: median(ours) <= 0.5 * median(theirs)),
+    OPEN: ("0.85x", lambda ours, theirs: median(ours) <= 0.85 * median(theirs)),
     GOES_ON: ("whole", lambda *_: True),
     HESITATION: ("whole", lambda *_: True),
-    QUESTION: ("whole, 1x", lambda ours, theirs: median(ours) <= median(theirs)),
+    FREE: ("whole, 1x", lambda ours, theirs: median(ours) <= median(theirs)),
     TALK: ("right, in 1.5 s", lambda ours, _: max(ours) <= 1.5),
     FALSE_WAKE: ("empty, in 5 s", lambda ours, _: max(ours) <= 5),
 }
@@ -82,11 +83,13 @@ def totals_table(sides):
 
 def plot(sides, path):
     figure = Figure(figsize=(8, 3), layout="constrained")
-    figure.suptitle("Last word to text, through Home Assistant (bar: median, dots: each command)")
+    figure.suptitle(
+        "Last word to text, through Home Assistant (bar: median, dots: each settled command)"
+    )
     panels = figure.subplots(len(sides), sharex=True)
     for axes, (language, pair) in zip(panels, sides.items(), strict=True):
         for side in pair:
-            waits = [result.wait for result in _of(side, COMMAND)]
+            waits = [result.wait for result in _of(side, SETTLED)]
             colour = "#1f77b4" if side.name == OURS else "#aaaaaa"
             axes.barh(side.name, median(waits), color=colour)
             axes.plot(waits, [side.name] * len(waits), "k.", markersize=4)

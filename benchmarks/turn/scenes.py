@@ -10,6 +10,7 @@ from tests.fakes.speech import PER_MS, RATE, Word
 
 SECONDS = 18
 """Longer than any turn."""
+LONGEST_SPEECH_MS = 13_000
 TALK_UNDER_DB = 12
 
 
@@ -49,8 +50,39 @@ def _in_room(voice, random, *parts):
     return sound
 
 
-def plain(voice, random):
-    return Scene(_in_room(voice, random, (0, voice.sound)), voice.words, voice.level)
+def plain(voice, random, lead_ms=0):
+    sound = _in_room(voice, random, (lead_ms, voice.sound))
+    return Scene(sound, _moved(voice.words, lead_ms), voice.level)
+
+
+def unscripted(talkers, shape, random):
+    """Real words, in the stretches and at the levels of one real turn on the telephone."""
+    spoken = [(talker, word) for talker in talkers for word in talker.words]
+    parts, words = [], []
+    for stretch in shape:
+        at = stretch["start_ms"]
+        while spoken and at < stretch["end_ms"] - 150 and at < LONGEST_SPEECH_MS:
+            talker, word = spoken.pop(0)
+            levels = stretch["dbfs"]
+            dbfs = levels[min((at - stretch["start_ms"]) // 500, len(levels) - 1)]
+            # A stretch's last level may be mostly the silence after it.
+            level = 32768 * 10 ** (max(dbfs, max(levels) - 18) / 20)
+            sound = talker.sound[word.begin * PER_MS : word.end * PER_MS]
+            parts.append((at, sound * level / talker.level))
+            words.append(Word(word.text, at, at + word.end - word.begin))
+            at = words[-1].end
+    level = np.concatenate([sound for _, sound in parts]).std()
+    sound = talkers[0].room(SECONDS * RATE, random) * level / talkers[0].level / 4
+    for at, part in parts:
+        sound[at * PER_MS :][: len(part)] += part
+    return Scene(sound, tuple(words), level)
+
+
+def with_noise(scene, noise, random):
+    """With a stretch of `noise` 6 to 10 dB under the speech, from start to end."""
+    part = np.resize(np.roll(noise, -random.integers(len(noise))), len(scene.sound))
+    gain = scene.level / part.std() * 10 ** (random.uniform(-10, -6) / 20)
+    return replace(scene, sound=scene.sound + gain * part)
 
 
 def paused(voice, random, after, pause_ms):
