@@ -20,8 +20,8 @@ class Heard:
     """Of audio, sent before the answer came."""
 
 
-async def talk_to(server, pcm, language="zh-CN", chunk=PIPELINE_CHUNK, speed=1):
-    """Send `pcm` and then silence, until the server answers."""
+async def talk_to(server, pcm, language="zh-CN", chunk=PIPELINE_CHUNK, speed=1, burst=0, **request):
+    """Send `pcm` and then silence, until the server answers. `burst` seconds go at once."""
     sent = 0
 
     async def stream():
@@ -30,12 +30,14 @@ async def talk_to(server, pcm, language="zh-CN", chunk=PIPELINE_CHUNK, speed=1):
         for sent in itertools.count(0, chunk):
             part = pcm[sent : sent + chunk].ljust(chunk, b"\0")
             await client.send(AudioChunk(16000, 2, 1, part))
+            if sent < burst * 32000:
+                continue
             # After a stall it does not catch up, so the server's steps keep pace with the audio.
             due = max(due + chunk / 32000 / speed, time.monotonic() - 0.05)
             await asyncio.sleep(due - time.monotonic())
 
     async with Client(server.uri) as client:
-        await client.begin(language)
+        await client.begin(language, **request)
         microphone = asyncio.create_task(stream())
         try:
             answer = await client.answer()

@@ -7,7 +7,7 @@ from tests.fakes import FAKES, FakeDashScope, ScriptedEar, Word, silence, speak
 from tests.fakes.recordings import in_a_room, samples, to_pcm
 from tests.providers.harness import english
 from tests.support import Client, embedded, until
-from wyoming_cloudasr.recognition.decisions import turn
+from wyoming_cloudasr.recognition.turn import thresholds
 
 from .microphone import talk_to
 
@@ -104,7 +104,7 @@ async def test_a_client_that_reads_only_after_it_stops_gets_each_answer_once(tmp
 
 
 async def test_it_waits_longer_after_a_closed_sentence_that_is_unfinished(tmp_path, monkeypatch):
-    monkeypatch.setattr(turn, "_EARLY_UNFINISHED_SECONDS", 60)
+    monkeypatch.setattr(thresholds, "EARLY_UNFINISHED_SECONDS", 60)
     async with (
         FakeDashScope() as vendor,
         embedded(tmp_path, vendor.config(), **EARLY, **PATIENT, names=["客厅"]) as server,

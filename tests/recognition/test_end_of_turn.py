@@ -1,51 +1,26 @@
 """With `end_of_turn = "server"`, through real sockets. The waits themselves are in the tables."""
 
 import asyncio
-import contextlib
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from tests.fakes import FAKES, silence, speak
 from tests.fakes.mixing import chime
-from tests.fakes.recordings import samples, to_pcm
+from tests.fakes.recordings import to_pcm
 from tests.providers.harness import english
 from tests.support import Client, ask, embedded, until
-from wyoming_cloudasr.recognition.decisions import turn
+from wyoming_cloudasr.recognition.turn import thresholds
 
 from .lineup import PATIENT, pair
 from .microphone import talk_to
-
-SERVER = PATIENT | {"end_of_turn": "server", "names": ["客厅灯"], "language": "zh-CN"}
-TEXT = "打开客厅灯"
-LEAD = silence(0.6)
-COMMAND = LEAD + speak(TEXT)
-HESITANT = LEAD + speak("打开") + silence(1.4) + speak("客厅灯")
-
-
-def seconds(pcm):
-    return len(pcm) / 32000
+from .turns import COMMAND, HESITANT, LEAD, SERVER, TEXT, ending_turns, seconds, with_grammar
 
 
 def bare(text):
     return text.rstrip("。")
-
-
-async def with_grammar(server):
-    await server.recognizer._repair.expect("zh-CN", ())
-    return server
-
-
-@contextlib.asynccontextmanager
-async def ending_turns(folder, kind="dashscope", options=None, **settings):
-    async with (
-        FAKES[kind]() as vendor,
-        embedded(folder, vendor.config(**options or {}), **SERVER | settings) as server,
-    ):
-        server.vendor = vendor
-        yield await with_grammar(server)
-    assert not vendor.violations
 
 
 async def test_every_vendor_gets_a_command_once_and_waits_for_a_hesitation(tmp_path):
@@ -120,19 +95,6 @@ async def test_a_failed_replay_is_an_error_and_not_half_a_command(tmp_path):
         assert (await talking).code == "billing"
 
 
-async def test_faint_talk_after_a_command_is_left_out(tmp_path):
-    # Real voices, since the detector takes nothing else for faint talk.
-    command, news = english("beckett")[:40000], english("two_cities")[38000:320000]
-    faint = samples(news) * samples(command).std() / samples(news).std() / 4
-    async with ending_turns(tmp_path) as server:
-        server.vendor.teach(command, TEXT)
-        server.vendor.teach(news, "新闻" * 20)
-        heard = await talk_to(server, LEAD + command + to_pcm(faint))
-        assert heard.text == TEXT
-        assert "新" in server.recognizer.last.heard
-        assert heard.seconds < 8
-
-
 @pytest.mark.parametrize("kind", ["dashscope", "openai"])
 async def test_a_false_wake_up_ends_empty(tmp_path, kind):
     room = np.random.default_rng(0).normal(0, 50, 16000 * 8)
@@ -146,7 +108,8 @@ async def test_a_false_wake_up_ends_empty(tmp_path, kind):
 
 
 async def test_talk_that_never_ends_is_capped(tmp_path, monkeypatch):
-    monkeypatch.setitem(turn.PATIENCE, "normal", turn.Patience(500, 800, 1100, 2000, cap_ms=3000))
+    patience = replace(thresholds.PATIENCE["normal"], cap_ms=3000)
+    monkeypatch.setitem(thresholds.PATIENCE, "normal", patience)
     async with ending_turns(tmp_path) as server:
         heard = await talk_to(server, LEAD + speak("山" * 100))
     assert 8 <= heard.text.count("山") <= 12

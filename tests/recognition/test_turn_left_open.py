@@ -8,7 +8,7 @@ import pytest
 
 from tests.fakes import FakeDashScope, silence, speak
 from tests.support import Client, ask, embedded, serving
-from wyoming_cloudasr.recognition.decisions import turn
+from wyoming_cloudasr.recognition.turn import thresholds
 
 from .lineup import PATIENT, TEXT, alone
 from .microphone import PIPELINE_CHUNK, talk_to
@@ -18,9 +18,9 @@ COMMAND = silence(0.6) + speak(TEXT)
 
 @pytest.fixture
 def shorter_limits(monkeypatch):
-    monkeypatch.setattr(turn, "CLIENT_LIMIT_MS", 5000)
-    monkeypatch.setattr(turn, "_LEFT_OPEN_QUIET_MS", 2000)
-    monkeypatch.setattr(turn, "_LEFT_OPEN_AGAIN_QUIET_MS", 700)
+    monkeypatch.setattr(thresholds, "LEFT_OPEN_MS", 5000)
+    monkeypatch.setattr(thresholds, "LEFT_OPEN_QUIET_MS", 2000)
+    monkeypatch.setattr(thresholds, "LEFT_OPEN_AGAIN_QUIET_MS", 700)
 
 
 async def test_it_is_ended_and_then_sooner_until_the_client_ends_one(
