@@ -67,7 +67,7 @@ async def play(scene, hearing_at, kind, allowance, judge, random):
     for now in range(FRAME_MS, scenes.SECONDS * 1000, FRAME_MS):
         hearing, heard = hearing_at(now), task.heard(now)
         is_affordable = allowance.covers(hearing, replayed_ms / 1000, kind.closes_sentences)
-        looks = Looks.NONE if kind.is_per_call else Looks.ANY if is_affordable else Looks.NEEDED
+        looks = Looks.LATE if kind.is_per_call else Looks.ANY if is_affordable else Looks.NEEDED
         turn = Turn(hearing, looks=looks, looked_at_ms=task.finished_ms)
         step = await judge.step(turn, heard, task.is_complete(now))
         if step is Step.LOOK:

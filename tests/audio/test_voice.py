@@ -19,7 +19,7 @@ ROOM = np.random.default_rng(0).normal(0, 30, 16000 * 8)
 def hearing_of(pcm, detector=None):
     track = VoiceTrack((detector or detector_type())())
     track.feed(to_pcm(samples(pcm) + ROOM[: len(pcm) // 2]))
-    return track.hearing()
+    return track.hearing
 
 
 @pytest.fixture(scope="module")
@@ -32,7 +32,7 @@ def phrase():
 def test_either_detector_finds_the_end_of_a_phrase(phrase, detector):
     hearing = hearing_of(phrase + silence(2), detector)
     assert hearing.has_speech
-    assert 1100 < hearing.speaker_end_ms == hearing.voice_end_ms < (1900 if detector else 1400)
+    assert 1100 < hearing.speaker_end_ms <= hearing.voice_end_ms < 1400
 
 
 @pytest.mark.parametrize(("under_db", "is_speaker"), [(0, True), (4, True), (12, False)])
@@ -42,6 +42,26 @@ def test_talk_well_under_the_speaker_is_told_apart(phrase, under_db, is_speaker)
     hearing = hearing_of(phrase + to_pcm(talk))
     assert hearing.voice_end_ms > 4000
     assert (hearing.speaker_end_ms > 3000) is is_speaker
+
+
+@pytest.mark.parametrize("is_before", [False, True])
+def test_only_talk_that_came_first_is_noted(phrase, is_before):
+    talk = samples(english("two_cities")[38000:100000])
+    talk = to_pcm(talk * samples(phrase[10000:]).std() / talk.std() / 4)
+    assert hearing_of(talk * is_before + phrase + talk).was_talk_before is is_before
+
+
+def test_clatter_after_a_voice_does_not_extend_it(phrase):
+    clatter = np.random.default_rng(1).normal(0, samples(phrase[10000:]).std() / 2, 16000 * 4)
+    clatter *= np.arange(len(clatter)) // 3200 % 3 < 2
+    assert hearing_of(phrase + to_pcm(clatter)).voice_end_ms < 1200 + 700
+
+
+@pytest.mark.parametrize("has_sound", [False, True])
+def test_faint_sound_after_a_voice_makes_the_pause_unsure(phrase, has_sound):
+    hiss = np.random.default_rng(1).normal(0, samples(phrase[10000:]).std() / 4, 4800)
+    hearing = hearing_of(phrase + silence(0.2) + to_pcm(hiss * has_sound) + silence(0.1))
+    assert hearing.is_unsure is has_sound
 
 
 def test_clear_sound_counts_though_it_is_no_voice():

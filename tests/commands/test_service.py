@@ -157,6 +157,13 @@ async def test_texts(heard, language, has_speech, text):
     assert await repairs.repair(heard, language, [], has_speech) == text
 
 
+@pytest.mark.parametrize("agent", Agent)
+async def test_only_the_built_in_agent_has_settled_commands(agent):
+    repairs = await started(Home(agents={"zh-CN": [agent]}))
+    wanted = Wholeness.WHOLE if agent is Agent.BUILT_IN else Wholeness.MAY_GO_ON
+    assert await repairs.wholeness("打开台灯", "zh-CN", ["台灯"]) is wanted
+
+
 async def test_a_language_with_no_grammar_is_free_text():
     assert await (await started()).wholeness("Licht an", "de", []) is Wholeness.FREE_TEXT
 

@@ -18,19 +18,20 @@ CASES = {
         Wholeness.MAY_GO_ON: "打开书房灯。|请打开书房灯|把筒灯亮度调到二十|看电影|客厅灯关了",
         Wholeness.UNFINISHED: "打开。|打开客厅的。|关掉客厅。|把筒灯。|把筒灯亮度调到。|嗯。"
         "|你好小智。|帮我。|打开扫地。|打开筒灯，然后。|打开筒灯的|。|我想知道那个。|请帮我把",
-        Wholeness.FREE_TEXT: "给我讲个笑话。|不要开灯。|好的。|红楼梦是谁写的？|明天北京会下雨吗",
+        Wholeness.FREE_TEXT: "给我讲个笑话。|不要开灯。|好的。|红楼梦是谁写的？|明天北京会下雨吗"
+        "|3|是|停|取消|客厅|这首歌是谁唱的",
     },
     "en": {
         Wholeness.WHOLE: "Turn on the kitchen lights.|Um, turn off the kitchen lights, thanks."
         "|Good night.|Add milk to my shopping list.|Set the desk lamp to 50%."
         "|Set a timer for 5 minutes and 30 seconds.",
         Wholeness.MAY_GO_ON: "Set a timer for 5 minutes.|Turn on the desk lamp."
-        "|Turn off the lights.|Set the desk lamp brightness to twenty.",
+        "|Turn off all of the lights.|Set a timer for 3 hours.|Turn off the lights.|Set the desk lamp brightness to twenty.",
         Wholeness.UNFINISHED: "Turn on.|Turn on the.|Turn on the desk.|Turn off the kitchen.|Um."
         "|Okay Nabu.|Set a timer for.|Set a timer for five.|Turn on the kitchen lights and."
         "|What is the capital of.|Can you.|Play.",
         Wholeness.FREE_TEXT: "Tell me a joke.|Who wrote Hamlet?|Don't turn on the lights.|Yes."
-        "|Play Yellow Submarine.",
+        "|Play Yellow Submarine.|Kitchen.|Stop it.|7|Cancel.",
     },
 }
 

@@ -29,6 +29,8 @@ _LEAST_SOUND = 16
 """Longer than a chime or a knock."""
 _CHIME, _WAKE_SOUND = 8, 16
 """The loudest part of a wake sound, which the detector may take for a voice, and all of it."""
+_ECHO, _STRAY_SOUND = 3, 5
+"""How long a word rings on, and how much sound after that may be a word that was missed."""
 _MICRO_LAG = 12
 
 
@@ -51,7 +53,7 @@ class Hearing:
     was_talk_before: bool = False
     """Whether fainter talk came before the loudest voice."""
     is_unsure: bool = False
-    """Whether the noise could hide a word, so that a pause may not be one."""
+    """Whether noise could hide a word, or sound since the voice could be one."""
     is_sound_new: bool = False
     """Whether a sound has just begun that may be a word."""
 
@@ -86,11 +88,12 @@ class VoiceTrack:
         self._voice_powers: deque[float] = deque(maxlen=_PEAK)
         self._talk: list[tuple[int, float]] = []
         self._voices: list[int] = []
+        self._audible = deque([0] * _STRAY_SOUND, maxlen=_STRAY_SOUND)
         self._voice_sums = [0.0]
-        self._noise = self._peak = self._peak_in_use = 0.0
+        self._noise = self._level = self._peak = self._peak_in_use = 0.0
         self._own, self._loud = _LoudestStretch(0), _LoudestStretch(0)
         self._is_voice = self._is_rising = False
-        self._run = self._sure_frames = self._end = self._sure_end = self._audible_end = 0
+        self._run = self._sure_frames = self._end = self._sure_end = 0
 
     def __len__(self) -> int:
         """The bytes heard."""
@@ -115,7 +118,7 @@ class VoiceTrack:
             self._voices.append(at)
             self._voice_sums.append(self._voice_sums[-1] + power - self._noise)
             self._voice_powers.append(power - self._noise)
-            mean = sum(self._voice_powers) / len(self._voice_powers)
+            self._level = mean = sum(self._voice_powers) / len(self._voice_powers)
             self._peak = max(self._peak, mean) if len(self._voices) > _PEAK else mean
         # A fan that has just started is no longer sound once it has been steady for a while.
         floor = max(self._noise, min(self._last_powers))
@@ -124,13 +127,14 @@ class VoiceTrack:
             floor * over_floor, self._peak / _SOUND_UNDER_PEAK
         )
         is_audible = power > max(floor * _RISE_OVER_NOISE, self._peak / _RISE_UNDER_PEAK)
-        self._audible_end = at + 1 if is_audible else self._audible_end
+        if is_audible:
+            self._audible.append(at + 1)
         self._is_rising = is_audible or chance >= _VOICE_MAY_BEGIN
         self._run = self._run + 1 if self._is_voice or is_sound else 0
         # Where the detector has never been sure of a voice, only the level can tell.
         goes_by_level = self._sure_frames < _LEAST_VOICE
         if was_voice and not self._is_voice and self._sure_end == at:
-            self._end = self._sure_end = max(at - self._lag, min(self._audible_end, at))
+            self._end = self._sure_end = max(at - self._lag, min(self._audible[-1], at))
         if self._run >= _SYLLABLE:
             if self._is_voice or goes_by_level:
                 self._sure_end = at + 1
@@ -163,7 +167,9 @@ class VoiceTrack:
             loud_start_ms=(self._loud.start - _SYLLABLE + 1) * FRAME_MS,
             loud_end_ms=self._loud.stop * FRAME_MS,
             was_talk_before=before >= _TALK_BEFORE and is_faint,
-            is_unsure=0 < self._peak < self._noise * _NEEDED_OVER_NOISE,
+            is_unsure=self._peak > 0
+            and self._level < self._noise * _NEEDED_OVER_NOISE
+            or self._audible[0] > self._end + _ECHO,
             is_sound_new=0 < self._run < _ONSET or (not self._run and self._is_rising),
         )
 

@@ -44,6 +44,8 @@ class Looks(Enum):
     ANY = auto()
     NEEDED = auto()
     """Only when there is no other way to learn the words."""
+    LATE = auto()
+    """Only in a pause at which Home Assistant would end the turn, and pay for a call."""
     NONE = auto()
 
 
@@ -75,8 +77,12 @@ class Turn:
     last_look_ms: int = 0
     news_at_ms: int = 0
     """When the vendor last had new words."""
+    was_unfinished: bool = False
+    """Whether the last look found an unfinished text, and nobody has spoken since."""
     has_background: bool = False
     """Whether the vendor has heard someone else's words before the speaker's."""
+    passes_on_empty: bool = False
+    """Whether an empty text only means that this provider does not know the words."""
     is_stalled: bool = False
     is_stopped: bool = False
 
@@ -85,7 +91,7 @@ def decide(turn: Turn, patience: Patience) -> Step | EndedBy:
     """The next step of a turn that this server ends, or why it is over."""
     ending = _ending(turn, patience)
     if turn.looked_at_ms is not None:
-        is_lacking = _has_spoken_since(turn, turn.looked_at_ms, ending)
+        is_lacking = _has_spoken_since(turn, turn.looked_at_ms, ending, patience)
         return Step.RESUME if is_lacking else ending or Step.LISTEN
     if _is_time_to_look(turn, patience, ending):
         return Step.LOOK
@@ -125,10 +131,13 @@ def _ending(turn: Turn, patience: Patience) -> EndedBy | None:
 
 def _wait(turn: Turn, patience: Patience) -> tuple[int, EndedBy]:
     """The pause that ends the turn. It grows with what a further word could change."""
-    wholeness = turn.words and turn.words.wholeness
-    is_final = turn.words is not None and turn.words.is_final
-    if wholeness is Wholeness.UNFINISHED or (turn.looked_at_ms is not None and not is_final):
+    words = turn.words
+    wholeness, is_final = words and words.wholeness, words is not None and words.is_final
+    is_awaited = turn.looked_at_ms is not None and not is_final
+    if wholeness is Wholeness.UNFINISHED or is_awaited or (not words and turn.was_unfinished):
         return patience.unfinished_ms, EndedBy.LONG_PAUSE
+    if turn.hearing.is_unsure:
+        return patience.free_text_ms, EndedBy.PAUSE
     if wholeness is Wholeness.WHOLE and is_final:
         return patience.settled_ms, EndedBy.SETTLED_COMMAND
     if wholeness is Wholeness.WHOLE or (wholeness is Wholeness.MAY_GO_ON and is_final):
@@ -145,26 +154,31 @@ def _is_time_to_look(turn: Turn, patience: Patience, ending: EndedBy | None) -> 
         return ending is EndedBy.PAUSE and not words and turn.last_look_ms < hearing.sure_end_ms
     if turn.is_stalled or turn.looks is Looks.NEEDED:
         return turn.is_stalled and turn.last_look_ms < hearing.now_ms
+    if turn.looks is Looks.LATE:
+        is_new = turn.last_look_ms < hearing.sure_end_ms
+        return is_new and _is_past(hearing, hearing.sure_end_ms, patience.free_text_ms)
     is_free_text = words is not None and words.wholeness is Wholeness.FREE_TEXT
     # Faint sound that goes on may be background, which only the words can tell.
     faint_ms = hearing.speaker_end_ms + thresholds.SOFT_WORD_MS
     is_faint = hearing.voice_end_ms > hearing.speaker_end_ms + thresholds.ONSET_MS
-    if is_faint and turn.last_look_ms < faint_ms <= hearing.now_ms:
+    if is_faint and turn.last_look_ms < faint_ms <= hearing.now_ms == hearing.voice_end_ms:
         return hearing.was_talk_before or not is_free_text
     if hearing.is_unsure or is_free_text:
         # Nothing would end the turn sooner, so the look only has the text ready by then.
-        late_ms = patience.free_text_ms - thresholds.LOOK_TAKES_MS
-        return _is_past(hearing, hearing.sure_end_ms, late_ms)
+        return _is_past(hearing, hearing.sure_end_ms, patience.late_look_ms)
     return _is_past(hearing, hearing.voice_end_ms, thresholds.LOOK_PAUSE_MS)
 
 
-def _has_spoken_since(turn: Turn, looked_at_ms: int, ending: EndedBy | None) -> bool:
+def _has_spoken_since(
+    turn: Turn, looked_at_ms: int, ending: EndedBy | None, patience: Patience
+) -> bool:
     hearing, words = turn.hearing, turn.words
     is_final = words is not None and words.is_final
     # What is fainter than the speaker waits for the words to show whether it is background.
     if not (is_final or ending) or (words and words.alone_until_ms is not None):
         return hearing.speaker_end_ms > looked_at_ms
-    if hearing.voice_end_ms > looked_at_ms:
+    is_early = looked_at_ms < hearing.sure_end_ms + patience.late_look_ms
+    if hearing.voice_end_ms > looked_at_ms or (hearing.is_unsure and is_early):
         return True
     if ending in (EndedBy.CLIENT, EndedBy.CAP):
         return hearing.is_sound_new and hearing.now_ms > looked_at_ms

@@ -29,12 +29,13 @@ class TurnJudge:
     """What one turn's decision remembers. It has no socket and no clock, so a study can run it."""
 
     def __init__(self, patience: Patience, reader: Reader) -> None:
-        self._has_background = False
+        self._has_background = self._has_partials = False
         self._patience = patience
         self._reader = reader
         self._judged: dict[str, Wholeness] = {}
         self._split: dict[tuple[str, int], Split | None] = {}
         self._last_look_ms = self._voice_at_look_ms = self._news_at_ms = 0
+        self._unfinished_at_ms: int | None = None
         self._last_text = ""
 
     async def step(self, turn: Turn, heard: Assembler, is_complete: bool) -> Step | EndedBy:
@@ -54,8 +55,11 @@ class TurnJudge:
             words=await self._words(turn, heard, is_final),
             last_look_ms=self._last_look_ms,
             news_at_ms=self._news_at_ms,
+            was_unfinished=self._unfinished_at_ms == hearing.voice_end_ms,
             has_background=self._has_background,
         )
+        if is_complete and turn.words and turn.words.wholeness is Wholeness.UNFINISHED:
+            self._unfinished_at_ms = self._voice_at_look_ms
         step = decide(turn, self._patience)
         if step is Step.LOOK:
             self._last_look_ms, self._voice_at_look_ms = hearing.now_ms, hearing.voice_end_ms
@@ -85,13 +89,21 @@ class TurnJudge:
 
     async def _words(self, turn: Turn, heard: Assembler, is_final: bool) -> Words | None:
         hearing, has_words = turn.hearing, any(map(str.isalnum, heard.text))
+        self._has_partials |= heard.has_open_sentence
         if not is_final:
             is_paused = hearing.now_ms - hearing.speaker_end_ms >= thresholds.LOOK_PAUSE_MS
-            is_of_use = has_words and (is_paused or turn.is_stalled)
-            return Words(await self._wholeness(heard.text), is_final=False) if is_of_use else None
+            if not (has_words and (is_paused or turn.is_stalled)):
+                return None
+            words = Words(await self._wholeness(heard.text), is_final=False)
+            # A vendor that tells each word as it comes would have told of any in the faint sound.
+            is_alone = self._has_partials and words.is_command and turn.looked_at_ms is None
+            until_ms = max(self._news_at_ms, hearing.speaker_end_ms)
+            return replace(words, alone_until_ms=until_ms) if is_alone else words
+        if not has_words:
+            return Words(Wholeness.FREE_TEXT if turn.passes_on_empty else None)
         if split := await self.split(heard, hearing):
             return Words(await self._wholeness(split.speech), alone_until_ms=split.end_ms)
-        words = Words(await self._wholeness(heard.text) if has_words else None)
+        words = Words(await self._wholeness(heard.text))
         # The detector takes some music for a voice. The vendor has then heard no word in it.
         wordless_ms = self._voice_at_look_ms - (heard.end_ms or hearing.now_ms)
         is_noise = turn.looked_at_ms is not None and wordless_ms >= thresholds.WORDLESS_MS

@@ -15,6 +15,10 @@ class Patience:
     no_speech_ms: int
     cap_ms: int
 
+    @property
+    def late_look_ms(self) -> int:
+        return self.free_text_ms - LOOK_TAKES_MS
+
 
 PATIENCE = {
     "quick": Patience(300, 700, 750, 1500, 4200, 15_000),

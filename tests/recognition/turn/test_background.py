@@ -1,0 +1,93 @@
+"""Which words are dropped as someone else's, with Home Assistant's real sentences."""
+
+import math
+from functools import cache
+
+import pytest
+
+from tests.commands.judge import Home
+from wyoming_cloudasr.audio.voice import Hearing
+from wyoming_cloudasr.commands.ending import judge_wholeness, stands_alone
+from wyoming_cloudasr.providers.assembler import Assembler
+from wyoming_cloudasr.providers.events import Final, Sentence, Word
+from wyoming_cloudasr.recognition.turn.judge import Reader, TurnJudge
+from wyoming_cloudasr.recognition.turn.thresholds import PATIENCE
+
+WORD_MS = 400
+
+
+@cache
+def reader(is_english):
+    if is_english:
+        home = Home("en", {"Desk Lamp": "light", "Front Door": "lock"}, ["Office"])
+    else:
+        home = Home("zh-CN", {"台灯": "light", "空调": "climate", "大门": "lock"}, ["客厅"])
+
+    async def wholeness(text):
+        return judge_wholeness(home.repairer, text)
+
+    async def is_alone(*texts):
+        return stands_alone(home.repairer, texts, None, math.inf)
+
+    return Reader(wholeness, is_alone)
+
+
+async def sent(said, has_times=True, was_talk_before=True):
+    """The text that is sent. The words between the bars of `said` are the loud ones."""
+    before, loud, after = (part.split() for part in said.split("|"))
+    spellings = before + loud + after
+    text, end_ms = (" " if said.isascii() else "").join(spellings), len(spellings) * WORD_MS
+    words = tuple(Word(it, at * WORD_MS, (at + 1) * WORD_MS) for at, it in enumerate(spellings))
+    heard = Assembler()
+    heard.add(Final(Sentence(text, 0, end_ms, words if has_times else ())))
+    loud_end_ms = len(before + loud) * WORD_MS
+    hearing = Hearing(
+        now_ms=end_ms,
+        has_speech=True,
+        voice_end_ms=end_ms,
+        speaker_end_ms=loud_end_ms,
+        loud_start_ms=len(before) * WORD_MS,
+        loud_end_ms=loud_end_ms,
+        was_talk_before=was_talk_before and bool(before),
+    )
+    split = await TurnJudge(PATIENCE["normal"], reader(said.isascii())).split(heard, hearing)
+    return split.speech if split else None
+
+
+@pytest.mark.parametrize(
+    ("said", "command"),
+    [
+        ("markets fell | turn on the desk lamp | sharply last week", "turn on the desk lamp"),
+        (
+            "markets fell | turn off the lights | in the office said he",
+            "turn off the lights in the office",
+        ),
+        ("股市 下跌 | 打开 台灯 | 专家 表示 市场", "打开台灯"),
+    ],
+)
+async def test_talk_that_was_there_before_the_speaker_is_dropped(said, command):
+    assert await sent(said) == command
+    assert await sent(said, has_times=False) is None
+    assert await sent(said, was_talk_before=False) is None
+
+
+@pytest.mark.parametrize(
+    "said",
+    [
+        "| turn off the lights | when I leave the house",
+        "| unlock the front door | no please keep it locked",
+        "| 关闭 空调 | 半小时 以后",
+        "markets fell | turn off the lights | when I leave the house",
+        "markets fell | turn off the lights | in the morning",
+        "markets fell | turn off the lights | no wait",
+        "markets fell | turn on the desk lamp | and the fan",
+        "markets fell | unlock the front door | sharply last week",
+        "markets fell don't | turn on the desk lamp | sharply last week",
+        "markets fell | tell me a joke | sharply last week",
+        "股市 下跌 | 关闭 空调 | 半小时 以后",
+        "股市 下跌 不要 | 打开 台灯 | 专家 表示",
+        "股市 下跌 | 打开 大门 | 专家 表示",
+    ],
+)
+async def test_words_stay_that_may_be_the_speakers_or_would_leave_a_costly_action(said):
+    assert await sent(said) is None
