@@ -34,8 +34,7 @@ async def test_every_vendor_gets_a_command_once_and_waits_for_a_hesitation(tmp_p
             return server.vendor.task_count
 
     counts = dict(zip(FAKES, await asyncio.gather(*map(check, FAKES)), strict=True))
-    assert counts["huawei"] == 2  # It bills by the call.
-    assert counts["dashscope"] == 3
+    assert counts["dashscope"] == counts["huawei"] == 3
 
 
 async def test_the_embedded_engine_hears_real_speech_to_its_end(tmp_path):

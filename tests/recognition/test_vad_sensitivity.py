@@ -10,7 +10,7 @@ from .microphone import talk_to
 from .turns import COMMAND, LEAD, TEXT, ending_turns
 
 FIRST, REST = "今天天气真好", "出去走走"
-NO_LOOKS = {"monthly_calls": 100}
+LATE_LOOKS = {"monthly_calls": 100}
 """So that a turn's end does not hang on how soon the vendor answers."""
 
 
@@ -24,7 +24,7 @@ NO_LOOKS = {"monthly_calls": 100}
 )
 async def test_it_says_which_pause_ends_free_text(tmp_path, patience, pause, texts):
     pcm = LEAD + speak(FIRST) + silence(pause) + speak(REST)
-    async with ending_turns(tmp_path, options=NO_LOOKS, patience=patience) as server:
+    async with ending_turns(tmp_path, options=LATE_LOOKS, patience=patience) as server:
         answers = await asyncio.gather(
             *(talk_to(server, pcm, vad_sensitivity=sensitivity) for sensitivity in texts)
         )

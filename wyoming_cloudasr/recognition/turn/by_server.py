@@ -9,6 +9,7 @@ from ...audio.voice import Hearing
 from ...providers.assembler import Assembler
 from ..attempt import Attempt
 from ..attempts import Attempts
+from ..decisions.snapshot import State
 from . import thresholds
 from .background import Split
 from .decision import EndedBy, Looks, Step, Turn
@@ -49,8 +50,9 @@ class ByServer(Mode):
         leader, look = attempts.leader, attempts.look
         turn = Turn(
             hearing,
-            looks=self._looks(hearing, is_stalled),
+            looks=self._looks(hearing),
             looked_at_ms=look.evidence.audio_ms if look else None,
+            passes_on_empty=look is not None and look.state is State.EMPTY,
             is_stalled=is_stalled,
             is_stopped=is_stopped,
         )
@@ -78,17 +80,19 @@ class ByServer(Mode):
         winner.managed.looks.settle(usual_ms / 1000, sent, winner.billed_seconds, replayed)
         return split or Split("", winner.job.heard.text, "", hearing.voice_end_ms)
 
-    def _looks(self, hearing: Hearing, is_stalled: bool) -> Looks:
+    def _looks(self, hearing: Hearing) -> Looks:
         if self._is_look_refused or not (attempt := self._attempts.only_one_working):
             return Looks.NONE
         managed = attempt.managed
         if managed.provider.is_local:
             return Looks.ANY
-        if managed.provider.config.billed_unit == "call" or managed.caps.counts_calls:
-            return Looks.NEEDED if is_stalled else Looks.NONE
+        if managed.provider.config.billed_unit == "call":
+            return Looks.LATE
         # The vendors that close their own sentences also time their words.
         facts = hearing, self._attempts.replayed_seconds, managed.provider.closes_sentences
-        return Looks.ANY if managed.looks.covers(*facts) else Looks.NEEDED
+        if not managed.looks.covers(*facts):
+            return Looks.NEEDED
+        return Looks.LATE if managed.caps.counts_calls else Looks.ANY
 
     def _end(self, ending: EndedBy, hearing: Hearing, heard: Assembler) -> None:
         is_cut_off = ending in (EndedBy.CLIENT, EndedBy.CAP) or not hearing.has_speech
