@@ -26,7 +26,8 @@ CASES = {
         "|Good night.|Add milk to my shopping list.|Set the desk lamp to 50%."
         "|Set a timer for 5 minutes and 30 seconds.",
         Wholeness.MAY_GO_ON: "Set a timer for 5 minutes.|Turn on the desk lamp."
-        "|Turn off all of the lights.|Set a timer for 3 hours.|Turn off the lights.|Set the desk lamp brightness to twenty.",
+        "|Turn off all of the lights.|Set a timer for 3 hours."
+        "|Turn off the lights.|Set the desk lamp brightness to twenty.",
         Wholeness.UNFINISHED: "Turn on.|Turn on the.|Turn on the desk.|Turn off the kitchen.|Um."
         "|Okay Nabu.|Set a timer for.|Set a timer for five.|Turn on the kitchen lights and."
         "|What is the capital of.|Can you.|Play.",

@@ -158,6 +158,7 @@ class VoiceTrack:
     def _sum_up(self) -> Hearing:
         before = bisect_left(self._voices, self._loud.start - _SYLLABLE)
         is_faint = self._voice_sums[before] * _BEFORE_UNDER_PEAK < before * self._peak
+        is_near_noise = self._peak > 0 and self._level < self._noise * _NEEDED_OVER_NOISE
         return Hearing(
             now_ms=len(self._sorted_powers) * FRAME_MS,
             has_speech=len(self._voices) >= _LEAST_VOICE or len(self._talk) >= _LEAST_SOUND,
@@ -167,9 +168,7 @@ class VoiceTrack:
             loud_start_ms=(self._loud.start - _SYLLABLE + 1) * FRAME_MS,
             loud_end_ms=self._loud.stop * FRAME_MS,
             was_talk_before=before >= _TALK_BEFORE and is_faint,
-            is_unsure=self._peak > 0
-            and self._level < self._noise * _NEEDED_OVER_NOISE
-            or self._audible[0] > self._end + _ECHO,
+            is_unsure=is_near_noise or self._audible[0] > self._end + _ECHO,
             is_sound_new=0 < self._run < _ONSET or (not self._run and self._is_rising),
         )
 
