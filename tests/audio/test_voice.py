@@ -64,6 +64,12 @@ def test_faint_sound_after_a_voice_makes_the_pause_unsure(phrase, has_sound):
     assert hearing.is_unsure is has_sound
 
 
+def test_a_rooms_echo_does_not(phrase):
+    echo = np.random.default_rng(1).normal(0, samples(phrase[10000:]).std() / 4, 9600)
+    echo *= np.geomspace(1, 0.1, len(echo))
+    assert not hearing_of(phrase[:37800] + to_pcm(echo)).is_unsure
+
+
 def test_clear_sound_counts_though_it_is_no_voice():
     hearing = hearing_of(silence(0.6) + speak("打开客厅的灯") + silence(1))
     assert hearing.has_speech

@@ -21,6 +21,7 @@ _CLEAR_OVER_NOISE, _WORD_OVER_NOISE, _RISE_OVER_NOISE, _NEEDED_OVER_NOISE = (
 _SOUND_UNDER_PEAK, _RISE_UNDER_PEAK, _FAINT_UNDER_PEAK, _BEFORE_UNDER_PEAK, _SOFT_UNDER_PEAK = (
     10 ** (decibels / 10) for decibels in (9.5, 21.5, 9, 7, 4.5)
 )
+_NEW_UNDER_PEAK, _LAST_WORDS_OVER_NOISE = (10 ** (decibels / 10) for decibels in (27, 7.5))
 # In frames.
 _SYLLABLE, _LEAST_VOICE, _ONSET, _TALK_BEFORE, _PEAK, _STEADY_NOISE = 3, 6, 10, 8, 18, 60
 _WORD_END = 16
@@ -29,8 +30,8 @@ _LEAST_SOUND = 16
 """Longer than a chime or a knock."""
 _CHIME, _WAKE_SOUND = 8, 16
 """The loudest part of a wake sound, which the detector may take for a voice, and all of it."""
-_ECHO, _STRAY_SOUND = 3, 5
-"""How long a word rings on, and how much sound after that may be a word that was missed."""
+_STRAY_SOUND = 4
+"""How much new sound after a voice may be a word that the detector missed."""
 _MICRO_LAG = 12
 
 
@@ -88,12 +89,12 @@ class VoiceTrack:
         self._voice_powers: deque[float] = deque(maxlen=_PEAK)
         self._talk: list[tuple[int, float]] = []
         self._voices: list[int] = []
-        self._audible = deque([0] * _STRAY_SOUND, maxlen=_STRAY_SOUND)
+        self._new_sounds = deque([0] * _STRAY_SOUND, maxlen=_STRAY_SOUND)
         self._voice_sums = [0.0]
-        self._noise = self._level = self._peak = self._peak_in_use = 0.0
+        self._noise = self._trough = self._level = self._peak = self._peak_in_use = 0.0
         self._own, self._loud = _LoudestStretch(0), _LoudestStretch(0)
         self._is_voice = self._is_rising = False
-        self._run = self._sure_frames = self._end = self._sure_end = 0
+        self._run = self._sure_frames = self._end = self._sure_end = self._audible_end = 0
 
     def __len__(self) -> int:
         """The bytes heard."""
@@ -127,14 +128,20 @@ class VoiceTrack:
             floor * over_floor, self._peak / _SOUND_UNDER_PEAK
         )
         is_audible = power > max(floor * _RISE_OVER_NOISE, self._peak / _RISE_UNDER_PEAK)
-        if is_audible:
-            self._audible.append(at + 1)
-        self._is_rising = is_audible or chance >= _VOICE_MAY_BEGIN
+        self._audible_end = at + 1 if is_audible else self._audible_end
+        # A room's echo only falls, and a new word rises from it.
+        self._trough = power if self._is_voice else min(self._trough, power)
+        is_new = power > max(
+            max(floor, self._trough) * _RISE_OVER_NOISE, self._peak / _NEW_UNDER_PEAK
+        )
+        if is_new:
+            self._new_sounds.append(at)
+        self._is_rising = is_new or chance >= _VOICE_MAY_BEGIN
         self._run = self._run + 1 if self._is_voice or is_sound else 0
         # Where the detector has never been sure of a voice, only the level can tell.
         goes_by_level = self._sure_frames < _LEAST_VOICE
         if was_voice and not self._is_voice and self._sure_end == at:
-            self._end = self._sure_end = max(at - self._lag, min(self._audible[-1], at))
+            self._end = self._sure_end = max(at - self._lag, min(self._audible_end, at))
         if self._run >= _SYLLABLE:
             if self._is_voice or goes_by_level:
                 self._sure_end = at + 1
@@ -158,7 +165,10 @@ class VoiceTrack:
     def _sum_up(self) -> Hearing:
         before = bisect_left(self._voices, self._loud.start - _SYLLABLE)
         is_faint = self._voice_sums[before] * _BEFORE_UNDER_PEAK < before * self._peak
-        is_near_noise = self._peak > 0 and self._level < self._noise * _NEEDED_OVER_NOISE
+        is_near_noise = self._peak > 0 and (
+            self._peak < self._noise * _NEEDED_OVER_NOISE
+            or self._level < self._noise * _LAST_WORDS_OVER_NOISE
+        )
         return Hearing(
             now_ms=len(self._sorted_powers) * FRAME_MS,
             has_speech=len(self._voices) >= _LEAST_VOICE or len(self._talk) >= _LEAST_SOUND,
@@ -168,7 +178,7 @@ class VoiceTrack:
             loud_start_ms=(self._loud.start - _SYLLABLE + 1) * FRAME_MS,
             loud_end_ms=self._loud.stop * FRAME_MS,
             was_talk_before=before >= _TALK_BEFORE and is_faint,
-            is_unsure=is_near_noise or self._audible[0] > self._end + _ECHO,
+            is_unsure=is_near_noise or self._new_sounds[0] > self._end,
             is_sound_new=0 < self._run < _ONSET or (not self._run and self._is_rising),
         )
 

@@ -9,7 +9,8 @@ from tests.commands.judge import Home
 from wyoming_cloudasr.audio.voice import Hearing
 from wyoming_cloudasr.commands.ending import judge_wholeness, stands_alone
 from wyoming_cloudasr.providers.assembler import Assembler
-from wyoming_cloudasr.providers.events import Final, Sentence, Word
+from wyoming_cloudasr.providers.events import Final, Partial, Sentence, Word
+from wyoming_cloudasr.recognition.turn.decision import EndedBy, Looks, Step, Turn
 from wyoming_cloudasr.recognition.turn.judge import Reader, TurnJudge
 from wyoming_cloudasr.recognition.turn.thresholds import PATIENCE
 
@@ -91,3 +92,24 @@ async def test_talk_that_was_there_before_the_speaker_is_dropped(said, command):
 )
 async def test_words_stay_that_may_be_the_speakers_or_would_leave_a_costly_action(said):
     assert await sent(said) is None
+
+
+@pytest.mark.parametrize(
+    ("first", "later", "step"),
+    [
+        pytest.param(Partial("打开台灯"), Partial("打开台灯"), EndedBy.BACKGROUND, id="a song"),
+        pytest.param(Partial("打开台灯"), Partial("打开台灯半小时"), Step.LISTEN, id="soft words"),
+        pytest.param(Final(Sentence("打开台灯", 0, 1000)), None, Step.LISTEN, id="no partials"),
+    ],
+)
+async def test_a_faint_voice_holds_a_command_unless_the_vendor_hears_no_word(first, later, step):
+    judge, heard = TurnJudge(PATIENCE["normal"], reader(False)), Assembler()
+
+    async def step_at(now_ms, event):
+        if event:
+            heard.add(event)
+        hearing = Hearing(now_ms, True, now_ms, now_ms, speaker_end_ms=1000)
+        return await judge.step(Turn(hearing, looks=Looks.NONE), heard, False)
+
+    assert await step_at(1500, first) is Step.LISTEN
+    assert await step_at(3000, later) is step
