@@ -175,7 +175,7 @@ async def test_at_the_limit_what_was_heard_is_the_one_answer(start, vendor):
 @pytest.mark.parametrize("has_stopped", [False, True])
 async def test_a_client_that_leaves_cancels_its_task(start, vendor, has_stopped):
     vendor.inject("stalled", "finish")
-    async with start(answer_timeout=100, finish_stall=100) as server:
+    async with start(answer_timeout=100, start_stall=60, finish_stall=100) as server:
         async with Client(server.uri) as client:
             await client.begin()
             await client.send_audio(LIGHT)
