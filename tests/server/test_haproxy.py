@@ -53,20 +53,20 @@ async def crowd(proxy):
 
 
 async def test_a_killed_replica_costs_only_the_utterance_it_held(tmp_path, vendor):
-    async with (
-        site(tmp_path, vendor) as proxy,
-        Client(proxy.uri) as first,
-        Client(proxy.uri) as second,
-    ):
-        for client in (first, second):
+    async with site(tmp_path, vendor) as proxy, contextlib.AsyncExitStack() as stack:
+        clients = []
+        # Two threads of HAProxy may give one replica two clients that connect at the same time.
+        for _ in range(2):
+            clients.append(client := await stack.enter_async_context(Client(proxy.uri)))
             await client.begin()
             await client.send_audio(COMMAND)
-        await until(lambda: calls(proxy.one) == calls(proxy.two) == 1)
+            await until(lambda: calls(proxy.one) + calls(proxy.two) == len(clients))
+        assert calls(proxy.one) == calls(proxy.two) == 1
         proxy.one.process.kill()
         await proxy.one.process.wait()
         assert await crowd(proxy) == {TEXT}  # Before the health check can have noticed.
         texts = set()
-        for client in (first, second):
+        for client in clients:
             try:
                 await client.stop()
                 texts.add((await client.answer()).text)
@@ -77,7 +77,7 @@ async def test_a_killed_replica_costs_only_the_utterance_it_held(tmp_path, vendo
         async with serving(tmp_path / "one", vendor.config(), uri=proxy.one.uri, **REPLICA) as one:
             await until(lambda: "replicas/one is UP" in proxy.log.read_text())
             assert await crowd(proxy) == {TEXT}
-            assert calls(one) > 1
+            await until(lambda: calls(one) > 1)
     assert "WARNING" not in proxy.two.log
 
 
