@@ -10,6 +10,7 @@ from . import scenes, voices
 
 SETTLED, OPEN = "Settled command", "Command that could change"
 GOES_ON, SOFTLY = "The same, going on after 0.9 s", "Command that goes on 10 to 15 dB softer"
+SOFTLY_LATER = "The same, softer after 0.5 to 0.9 s"
 HESITATION = "1.4 s hesitation"
 FREE, UNSCRIPTED, ANSWER = "Free text", "Unscripted turn", "Short answer"
 MUSIC, TALK, TALK_QUESTION = "Command over music or clatter", "Television", "Television, free text"
@@ -59,6 +60,11 @@ async def _softly(draw):
     return voice and draw.more(
         voice, int(draw.random.integers(50, 400)), draw.random.uniform(-15, -10)
     )
+
+
+async def _softly_later(draw):
+    voice, random = await draw.command(Wholeness.MAY_GO_ON), draw.random
+    return voice and draw.more(voice, int(random.integers(500, 900)), random.uniform(-15, -10))
 
 
 async def _hesitation(draw):
@@ -118,6 +124,7 @@ CASES = {
     SETTLED: _settled,
     OPEN: _open,
     GOES_ON: _goes_on,
+    SOFTLY_LATER: _softly_later,
     SOFTLY: _softly,
     HESITATION: _hesitation,
     FREE: _free,

@@ -48,7 +48,21 @@ def test_talk_well_under_the_speaker_is_told_apart(phrase, under_db, is_speaker)
 def test_only_talk_that_came_first_is_noted(phrase, is_before):
     talk = samples(english("two_cities")[38000:100000])
     talk = to_pcm(talk * samples(phrase[10000:]).std() / talk.std() / 4)
-    assert hearing_of(talk * is_before + phrase + talk).was_talk_before is is_before
+    hearing = hearing_of(talk * is_before + phrase + talk)
+    assert hearing.was_sound_before is is_before
+    assert hearing.is_faint(500, 1200) is is_before
+
+
+def test_home_assistants_detector_holds_the_turn_for_words_that_the_first_one_misses(phrase):
+    def deaf_after_the_phrase():
+        detector, frames = detector_type()(), iter(range(1000))
+        return lambda frame: detector(frame) * (next(frames) < len(phrase) // 1024)
+
+    talk = samples(english("two_cities")[38000:100000])
+    talk = to_pcm(talk * samples(phrase[10000:]).std() / talk.std() / 4)
+    hearing = hearing_of(phrase + talk + silence(1), deaf_after_the_phrase)
+    assert hearing.is_unsure
+    assert 2700 < hearing.sure_end_ms < 3500
 
 
 def test_clatter_after_a_voice_does_not_extend_it(phrase):

@@ -23,19 +23,19 @@ Detector = Callable[[bytes], float]
 class MicroDetector:
     """microVAD, in Silero's frames. It notices the end of a word about 0.4 s later."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_primed: bool = True) -> None:
         from pymicro_vad import MicroVad
 
         self._model = MicroVad()
         self._rest = b""
-        self(bytes(BYTES_PER_SECOND))  # It says nothing about its first 0.8 s.
+        self(bytes(BYTES_PER_SECOND * is_primed))  # It says nothing about its first 0.8 s.
 
     def __call__(self, frame: bytes) -> float:
         pcm, size = self._rest + frame, _MICRO_FRAME_BYTES
         whole = len(pcm) - len(pcm) % size
         self._rest = pcm[whole:]
         chances = [self._model.process_10ms(pcm[at : at + size]) for at in range(0, whole, size)]
-        return max(0.0, *chances)
+        return max([0.0, *chances])
 
 
 def can_run_silero(machine: str, cpu_info: str) -> bool:

@@ -8,15 +8,17 @@ import math
 import struct
 from bisect import bisect_left, insort
 from collections import deque
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 from .detector import FRAME_BYTES, FRAME_MS, Detector, MicroDetector
+from .second_opinion import SecondOpinion
 
 _FRAME = struct.Struct(f"<{FRAME_BYTES // 2}h")
 _VOICE_IS_SURE, _VOICE_BEGINS, _VOICE_GOES_ON, _VOICE_MAY_BEGIN = 0.8, 0.4, 0.35, 0.15
 # Ratios of power, from dB.
 _CLEAR_OVER_NOISE, _WORD_OVER_NOISE, _RISE_OVER_NOISE, _NEEDED_OVER_NOISE = (
-    10 ** (decibels / 10) for decibels in (10, 6, 5, 10.5)
+    10 ** (decibels / 10) for decibels in (10, 6, 5, 13)
 )
 _SOUND_UNDER_PEAK, _RISE_UNDER_PEAK, _FAINT_UNDER_PEAK, _BEFORE_UNDER_PEAK, _SOFT_UNDER_PEAK = (
     10 ** (decibels / 10) for decibels in (9.5, 21.5, 9, 7, 4.5)
@@ -32,7 +34,7 @@ _CHIME, _WAKE_SOUND = 8, 16
 """The loudest part of a wake sound, which the detector may take for a voice, and all of it."""
 _STRAY_SOUND = 4
 """How much new sound after a voice may be a word that the detector missed."""
-_MICRO_LAG = 12
+_MICRO_LAG, _SECOND_OPINION_LEAD = 12, 8
 
 
 @dataclass(frozen=True)
@@ -51,12 +53,26 @@ class Hearing:
     loud_start_ms: int = 0
     loud_end_ms: int = 0
     """Between these two it is surely that voice, and not a loud moment of other talk."""
-    was_talk_before: bool = False
-    """Whether fainter talk came before the loudest voice."""
+    was_sound_before: bool = False
+    """Whether something that may be talk came before the loudest voice."""
     is_unsure: bool = False
     """Whether noise could hide a word, or sound since the voice could be one."""
     is_sound_new: bool = False
     """Whether a sound has just begun that may be a word."""
+    faint_power: float = 0
+    talk_frames: Sequence[int] = field(default=(), repr=False)
+    power_sums: Sequence[float] = field(default=(0,), repr=False)
+    """Of the first so many frames. The track goes on adding to both lists."""
+
+    def talk_ms(self, start_ms: int, end_ms: int) -> int:
+        """How much talk there is between two times, without its pauses."""
+        start, stop = (bisect_left(self.talk_frames, ms // FRAME_MS) for ms in (start_ms, end_ms))
+        return (stop - start) * FRAME_MS
+
+    def is_faint(self, start_ms: int, end_ms: int) -> bool:
+        """Whether the sound between two times is well under the loudest voice."""
+        start, stop = (min(max(ms, 0), self.now_ms) // FRAME_MS for ms in (start_ms, end_ms))
+        return self.power_sums[stop] - self.power_sums[start] < (stop - start) * self.faint_power
 
 
 class _LoudestStretch:
@@ -84,17 +100,19 @@ class VoiceTrack:
         self.hearing = Hearing()
         self._detector = detector
         self._lag = _MICRO_LAG if isinstance(detector, MicroDetector) else 0
+        self._second = SecondOpinion()
         self._sorted_powers: list[float] = []
         self._last_powers: deque[float] = deque(maxlen=_STEADY_NOISE)
         self._voice_powers: deque[float] = deque(maxlen=_PEAK)
-        self._talk: list[tuple[int, float]] = []
-        self._voices: list[int] = []
+        self._talk: list[int] = []
+        self._sounds: list[int] = []
         self._new_sounds = deque([0] * _STRAY_SOUND, maxlen=_STRAY_SOUND)
-        self._voice_sums = [0.0]
+        self._power_sums = [0.0]
         self._noise = self._trough = self._level = self._peak = self._peak_in_use = 0.0
         self._own, self._loud = _LoudestStretch(0), _LoudestStretch(0)
         self._is_voice = self._is_rising = False
-        self._run = self._sure_frames = self._end = self._sure_end = self._audible_end = 0
+        self._run = self._end = self._sure_end = self._audible_end = 0
+        self._voice_frames = self._sure_frames = 0
 
     def __len__(self) -> int:
         """The bytes heard."""
@@ -105,6 +123,7 @@ class VoiceTrack:
         for at in range(0, len(pcm) - FRAME_BYTES + 1, FRAME_BYTES):
             frame = pcm[at : at + FRAME_BYTES]
             self._add(self._detector(frame), _power(frame))
+            self._second.add(frame, 0 if self._lag else self._sure_end)
         if len(pcm) >= FRAME_BYTES:
             self.hearing = self._sum_up()
 
@@ -112,15 +131,15 @@ class VoiceTrack:
         at, was_voice = len(self._sorted_powers), self._is_voice
         insort(self._sorted_powers, power)
         self._last_powers.append(power)
+        self._power_sums.append(self._power_sums[-1] + power)
         self._noise = self._sorted_powers[at // 10]
         self._is_voice = chance >= (_VOICE_GOES_ON if was_voice else _VOICE_BEGINS)
         if self._is_voice and at >= _CHIME:
             self._sure_frames += chance >= _VOICE_IS_SURE
-            self._voices.append(at)
-            self._voice_sums.append(self._voice_sums[-1] + power - self._noise)
+            self._voice_frames += 1
             self._voice_powers.append(power - self._noise)
             self._level = mean = sum(self._voice_powers) / len(self._voice_powers)
-            self._peak = max(self._peak, mean) if len(self._voices) > _PEAK else mean
+            self._peak = max(self._peak, mean) if self._voice_frames > _PEAK else mean
         # A fan that has just started is no longer sound once it has been steady for a while.
         floor = max(self._noise, min(self._last_powers))
         over_floor = _WORD_OVER_NOISE if self._peak else _CLEAR_OVER_NOISE
@@ -130,13 +149,15 @@ class VoiceTrack:
         is_audible = power > max(floor * _RISE_OVER_NOISE, self._peak / _RISE_UNDER_PEAK)
         self._audible_end = at + 1 if is_audible else self._audible_end
         # A room's echo only falls, and a new word rises from it.
-        self._trough = power if self._is_voice else min(self._trough, power)
+        self._trough = power if self._is_voice and self._run > 1 else min(self._trough, power)
         is_new = power > max(
             max(floor, self._trough) * _RISE_OVER_NOISE, self._peak / _NEW_UNDER_PEAK
         )
         if is_new:
             self._new_sounds.append(at)
         self._is_rising = is_new or chance >= _VOICE_MAY_BEGIN
+        if at >= _CHIME and (chance >= _VOICE_MAY_BEGIN or (is_audible and at >= _WAKE_SOUND)):
+            self._sounds.append(at)
         self._run = self._run + 1 if self._is_voice or is_sound else 0
         # Where the detector has never been sure of a voice, only the level can tell.
         goes_by_level = self._sure_frames < _LEAST_VOICE
@@ -149,37 +170,41 @@ class VoiceTrack:
             # Sound that outlasts a word's end was none.
             self._end = at + 1 if is_word else self._sure_end if self._end == at else self._end
             if is_word:
-                self._add_talk(at, power - self._noise)
+                self._add_talk(at)
 
-    def _add_talk(self, at: int, power: float) -> None:
-        self._talk.append((at, power))
+    def _add_talk(self, at: int) -> None:
+        self._talk.append(at)
         new = self._talk[-1:]
         if not math.isclose(self._peak, self._peak_in_use, rel_tol=0.2):
             self._peak_in_use, new = self._peak, self._talk
             self._own = _LoudestStretch(self._peak / _FAINT_UNDER_PEAK)
             self._loud = _LoudestStretch(self._peak / _SOFT_UNDER_PEAK)
         for frame in new:
-            self._own.add(*frame)
-            self._loud.add(*frame)
+            power = self._power_sums[frame + 1] - self._power_sums[frame] - self._noise
+            self._own.add(frame, power)
+            self._loud.add(frame, power)
 
     def _sum_up(self) -> Hearing:
-        before = bisect_left(self._voices, self._loud.start - _SYLLABLE)
-        is_faint = self._voice_sums[before] * _BEFORE_UNDER_PEAK < before * self._peak
         is_near_noise = self._peak > 0 and (
             self._peak < self._noise * _NEEDED_OVER_NOISE
             or self._level < self._noise * _LAST_WORDS_OVER_NOISE
         )
+        stray = max(self._new_sounds[0], self._second.end - _SECOND_OPINION_LEAD)
         return Hearing(
             now_ms=len(self._sorted_powers) * FRAME_MS,
-            has_speech=len(self._voices) >= _LEAST_VOICE or len(self._talk) >= _LEAST_SOUND,
-            voice_end_ms=self._end * FRAME_MS,
-            sure_end_ms=self._sure_end * FRAME_MS,
+            has_speech=self._voice_frames >= _LEAST_VOICE or len(self._talk) >= _LEAST_SOUND,
+            voice_end_ms=max(self._end, self._second.end) * FRAME_MS,
+            sure_end_ms=max(self._sure_end, self._second.end) * FRAME_MS,
             speaker_end_ms=min(self._own.stop, self._end) * FRAME_MS,
             loud_start_ms=(self._loud.start - _SYLLABLE + 1) * FRAME_MS,
             loud_end_ms=self._loud.stop * FRAME_MS,
-            was_talk_before=before >= _TALK_BEFORE and is_faint,
-            is_unsure=is_near_noise or self._new_sounds[0] > self._end,
+            was_sound_before=bisect_left(self._sounds, self._loud.start - _SYLLABLE)
+            >= _TALK_BEFORE,
+            is_unsure=is_near_noise or stray > self._end,
             is_sound_new=0 < self._run < _ONSET or (not self._run and self._is_rising),
+            faint_power=self._noise + self._peak / _BEFORE_UNDER_PEAK,
+            talk_frames=self._talk,
+            power_sums=self._power_sums,
         )
 
 

@@ -33,7 +33,7 @@ def reader(is_english):
     return Reader(wholeness, is_alone)
 
 
-async def sent(said, has_times=True, was_talk_before=True):
+async def sent(said, has_times=True, is_faint=True):
     """The text that is sent. The words between the bars of `said` are the loud ones."""
     before, loud, after = (part.split() for part in said.split("|"))
     spellings = before + loud + after
@@ -49,7 +49,8 @@ async def sent(said, has_times=True, was_talk_before=True):
         speaker_end_ms=loud_end_ms,
         loud_start_ms=len(before) * WORD_MS,
         loud_end_ms=loud_end_ms,
-        was_talk_before=was_talk_before and bool(before),
+        faint_power=2 if is_faint else 0.5,
+        power_sums=range(1000),
     )
     split = await TurnJudge(PATIENCE["normal"], reader(said.isascii())).split(heard, hearing)
     return split.speech if split else None
@@ -69,7 +70,7 @@ async def sent(said, has_times=True, was_talk_before=True):
 async def test_talk_that_was_there_before_the_speaker_is_dropped(said, command):
     assert await sent(said) == command
     assert await sent(said, has_times=False) is None
-    assert await sent(said, was_talk_before=False) is None
+    assert await sent(said, is_faint=False) is None
 
 
 @pytest.mark.parametrize(
@@ -77,6 +78,8 @@ async def test_talk_that_was_there_before_the_speaker_is_dropped(said, command):
     [
         "| turn off the lights | when I leave the house",
         "| unlock the front door | no please keep it locked",
+        "please could | you turn on the desk lamp | sharply last week",
+        "set a | timer for 30 seconds | sharply last week",
         "| 关闭 空调 | 半小时 以后",
         "markets fell | turn off the lights | when I leave the house",
         "markets fell | turn off the lights | in the morning",
@@ -108,8 +111,38 @@ async def test_a_faint_voice_holds_a_command_unless_the_vendor_hears_no_word(fir
     async def step_at(now_ms, event):
         if event:
             heard.add(event)
-        hearing = Hearing(now_ms, True, now_ms, now_ms, speaker_end_ms=1000)
+        hearing = Hearing(now_ms, True, now_ms, now_ms, speaker_end_ms=1000, talk_frames=range(99))
         return await judge.step(Turn(hearing, looks=Looks.NONE), heard, False)
 
     assert await step_at(1500, first) is Step.LISTEN
     assert await step_at(3000, later) is step
+
+
+@pytest.mark.parametrize(
+    ("soft_from_ms", "step"),
+    [
+        pytest.param(1000, EndedBy.BACKGROUND, id="a song"),
+        pytest.param(1700, Step.RESUME, id="a soft word had only begun"),
+    ],
+)
+async def test_a_pause_is_no_part_of_a_wordless_voice(soft_from_ms, step):
+    judge, heard = TurnJudge(PATIENCE["normal"], reader(False)), Assembler()
+    heard.add(Final(Sentence("打开台灯", 0, 1000)))
+    talk = [*range(1000 // 32), *range(soft_from_ms // 32, 99)]
+    hearing = Hearing(2300, True, 2300, 2300, speaker_end_ms=1000, talk_frames=talk)
+    assert await judge.step(Turn(hearing, looked_at_ms=1900), heard, True) is step
+
+
+@pytest.mark.parametrize(("end_ms", "step"), [(1100, EndedBy.PAUSE), (1500, Step.RESUME)])
+async def test_a_look_is_resumed_if_the_vendor_heard_words_that_the_detector_missed(end_ms, step):
+    judge, heard = TurnJudge(PATIENCE["normal"], reader(False)), Assembler()
+    heard.add(Final(Sentence("今天的股市", 0, end_ms)))
+    hearing = Hearing(2200, True, 1000, 1000, speaker_end_ms=1000)
+    assert await judge.step(Turn(hearing, looked_at_ms=1500), heard, True) is step
+
+
+async def test_a_look_that_was_not_taken_is_asked_for_again():
+    judge = TurnJudge(PATIENCE["normal"], reader(False))
+    for now_ms in (2000, 2100):
+        hearing = Hearing(now_ms, True, now_ms, now_ms, speaker_end_ms=1000, talk_frames=range(99))
+        assert await judge.step(Turn(hearing), Assembler(), False) is Step.LOOK

@@ -26,6 +26,7 @@ def after(pause_ms, faint_ms=0, again_ms=0, **changes):
         speaker_end_ms=SPOKE_UNTIL + again_ms,
         loud_start_ms=500,
         loud_end_ms=SPOKE_UNTIL + again_ms,
+        talk_frames=range(voice_end_ms // 32),
     )
     return replace(hearing, **changes)
 
@@ -84,11 +85,11 @@ STEPS = {
     "a pause, and no replay to spare": (Turn(after(1000), **FEW_LOOKS), LISTEN),
     "a long one, and no other way to the words": (Turn(after(1200), **FEW_LOOKS), LOOK),
     "a pause, for a vendor paid by the call": (
-        Turn(after(1150), partial(UNFINISHED), looks=Looks.LATE),
+        Turn(after(1050), partial(UNFINISHED), looks=Looks.LATE),
         LISTEN,
     ),
     "one that Home Assistant would end": (
-        Turn(after(1200), partial(UNFINISHED), looks=Looks.LATE),
+        Turn(after(1100), partial(UNFINISHED), looks=Looks.LATE),
         LOOK,
     ),
     "sound after a look may be a soft word": (
@@ -121,6 +122,15 @@ STEPS = {
     ),
     "a soft last word": (Turn(after(700, faint_ms=700)), LISTEN),
     "faint talk goes on": (Turn(after(800, faint_ms=800)), LOOK),
+    "a soft word begins after a pause": (
+        Turn(after(800, faint_ms=800, talk_frames=[*range(62), 85, 86])),
+        LISTEN,
+    ),
+    "a partial text ends no turn unchecked": (Turn(after(1000), partial(WHOLE), **FEW_LOOKS), LOOK),
+    "an unfinished one needs no look": (
+        Turn(after(1500), partial(UNFINISHED), **FEW_LOOKS),
+        LISTEN,
+    ),
     "level alone ends no command": (Turn(after(5000, 5000), partial(WHOLE), **NO_LOOKS), LISTEN),
     "nor a long soft turn": (Turn(after(12_000, 12_000), **NO_LOOKS), LISTEN),
     "a television after a command": (Turn(after(1200, 1200), ALONE, **LOOKED), LISTEN),

@@ -4,7 +4,7 @@ from collections import deque
 from itertools import accumulate
 
 from ...audio.voice import Hearing
-from .thresholds import CLIENT_CAP_MS, ONLY_BACKGROUND_MS
+from .thresholds import CLIENT_TALK_MS, SOFT_WORD_MS
 
 _MOST_BILLED_SHARE, _TURNS = 1.1, 20
 _LEAST_MARGIN_SECONDS = 0.3
@@ -20,12 +20,11 @@ class LookAllowance:
 
     def covers(self, hearing: Hearing, replayed: float, has_word_times: bool) -> bool:
         """Whether a look may be risked now, in a turn whose looks have cost `replayed` seconds."""
-        at_risk = hearing.now_ms / 1000
-        if hearing.was_talk_before and has_word_times:
-            # Home Assistant would listen to that talk until its cap, and a look ends it sooner.
-            saved = CLIENT_CAP_MS - hearing.now_ms - ONLY_BACKGROUND_MS
-            at_risk -= max(saved, 0) / 1000
-        return replayed + at_risk <= self._spare_seconds
+        is_faint = hearing.talk_ms(hearing.speaker_end_ms, hearing.now_ms) >= SOFT_WORD_MS
+        # With a television on, a look that finds a command saves more than a replay would cost.
+        may_save = is_faint and hearing.was_sound_before and has_word_times
+        may_save &= hearing.now_ms < CLIENT_TALK_MS / 2
+        return replayed + hearing.now_ms / 1000 * (not may_save) <= self._spare_seconds
 
     def settle(self, usual: float, sent: float, billed: float, replayed: float) -> None:
         """Count a turn, in seconds. Home Assistant would have sent `usual`.

@@ -8,6 +8,7 @@ from ...providers.events import Word
 
 _SLACK_MS = 160
 """How far a vendor's time for a word may lie from the loud part that it belongs to."""
+_LEAST_TALK_MS = 400
 _MOST_FIRST_WORDS = 3
 _MOST_SOFT_WORDS = 14
 
@@ -24,12 +25,16 @@ class Split(NamedTuple):
 
 def splits(text: str, words: Sequence[Word], hearing: Hearing) -> Iterator[Split]:
     """The ways to take talk off both ends, if some came before the speaker. Longest first."""
-    places = _places(text, words) if hearing.was_talk_before else []
+    places = _places(text, words)
     before = sum(end < hearing.loud_start_ms + _SLACK_MS for _, _, end in places)
     loud = sum(start < hearing.loud_end_ms - _SLACK_MS for _, start, _ in places)
     soft = sum(start < hearing.speaker_end_ms for _, start, _ in places)
+    spans = [(start, end) for _, start, end in places[:before]]
+    faint_ms = sum(end - start for start, end in spans if hearing.is_faint(start, end))
+    if faint_ms < max(_LEAST_TALK_MS, sum(end - start for start, end in spans) / 2):
+        return
     offsets = [*(offset for offset, _, _ in places), len(text)]
-    for first in range(max(before - _MOST_FIRST_WORDS, 1), min(before + 1, len(places))):
+    for first in range(max(before - _MOST_FIRST_WORDS, 0), min(before + 1, len(places))):
         for stop in range(min(len(places), soft + _MOST_SOFT_WORDS), max(loud, first + 1) - 1, -1):
             start, end = offsets[first], offsets[stop]
             speech = text[start:end].rstrip(" ,，、")

@@ -38,14 +38,17 @@ class EndedBy(StrEnum):
     LEFT_OPEN = auto()
 
 
+_GUESSED = EndedBy.PAUSE, EndedBy.COMMAND, EndedBy.BACKGROUND
+
+
 class Looks(Enum):
     """Which looks the bill allows, since one that is resumed may be billed twice."""
 
     ANY = auto()
     NEEDED = auto()
-    """Only when there is no other way to learn the words."""
+    """Only in a pause at which Home Assistant would end the turn, and none if it is unfinished."""
     LATE = auto()
-    """Only in a pause at which Home Assistant would end the turn, and pay for a call."""
+    """In any such pause, since Home Assistant would pay for a call there too."""
     NONE = auto()
 
 
@@ -150,19 +153,23 @@ def _is_time_to_look(turn: Turn, patience: Patience, ending: EndedBy | None) -> 
     if turn.looks is Looks.NONE or (words and words.is_final) or not hearing.has_speech:
         return False
     if ending:
-        # With no words at all, the pause may be a hesitation.
-        return ending is EndedBy.PAUSE and not words and turn.last_look_ms < hearing.sure_end_ms
-    if turn.is_stalled or turn.looks is Looks.NEEDED:
-        return turn.is_stalled and turn.last_look_ms < hearing.now_ms
-    if turn.looks is Looks.LATE:
+        # The last words must be asked for anyway, and they may show that the person goes on.
+        is_a_guess = ending in _GUESSED and not turn.has_background
+        return is_a_guess and turn.last_look_ms < hearing.sure_end_ms + patience.last_look_ms
+    if turn.is_stalled:
+        return turn.last_look_ms < hearing.now_ms
+    if turn.looks is not Looks.ANY:
         is_new = turn.last_look_ms < hearing.sure_end_ms
-        return is_new and _is_past(hearing, hearing.sure_end_ms, patience.free_text_ms)
+        is_open = turn.was_unfinished or (words and words.wholeness is Wholeness.UNFINISHED)
+        is_due = hearing.now_ms >= hearing.sure_end_ms + patience.last_look_ms
+        return is_new and is_due and not (is_open and turn.looks is Looks.NEEDED)
     is_free_text = words is not None and words.wholeness is Wholeness.FREE_TEXT
     # Faint sound that goes on may be background, which only the words can tell.
-    faint_ms = hearing.speaker_end_ms + thresholds.SOFT_WORD_MS
-    is_faint = hearing.voice_end_ms > hearing.speaker_end_ms + thresholds.ONSET_MS
-    if is_faint and turn.last_look_ms < faint_ms <= hearing.now_ms == hearing.voice_end_ms:
-        return hearing.was_talk_before or not is_free_text
+    seen_ms, faint_ms = (
+        hearing.talk_ms(hearing.speaker_end_ms, it) for it in (turn.last_look_ms, hearing.now_ms)
+    )
+    if seen_ms < thresholds.SOFT_WORD_MS <= faint_ms and hearing.now_ms == hearing.voice_end_ms:
+        return hearing.was_sound_before or not is_free_text
     if hearing.is_unsure or is_free_text:
         # Nothing would end the turn sooner, so the look only has the text ready by then.
         return _is_past(hearing, hearing.sure_end_ms, patience.late_look_ms)

@@ -36,17 +36,21 @@ class TurnJudge:
         self._split: dict[tuple[str, int], Split | None] = {}
         self._last_look_ms = self._voice_at_look_ms = self._news_at_ms = 0
         self._unfinished_at_ms: int | None = None
-        self._last_text = ""
+        self._letters = ""
 
     async def step(self, turn: Turn, heard: Assembler, is_complete: bool) -> Step | EndedBy:
         """`turn` lacks what comes from the words. `is_complete` is for a look's text."""
         hearing = turn.hearing
-        if heard.text and heard.text != self._last_text:
-            self._last_text, self._news_at_ms = heard.text, hearing.now_ms
+        if (letters := "".join(filter(str.isalnum, heard.text))) and letters != self._letters:
+            self._letters, self._news_at_ms = letters, hearing.now_ms
         # The vendor may have heard words that the detector missed.
         if hearing.sure_end_ms < (end_ms := (heard.end_ms or 0) - END_SLACK_MS) <= hearing.now_ms:
+            is_deaf = end_ms > hearing.voice_end_ms + END_SLACK_MS / 2
             voice_end_ms = max(end_ms, hearing.voice_end_ms)
             hearing = replace(hearing, voice_end_ms=voice_end_ms, sure_end_ms=end_ms)
+            hearing = replace(hearing, is_unsure=True) if is_deaf else hearing
+        # A look that was decided on is not always taken.
+        self._last_look_ms = turn.looked_at_ms or self._last_look_ms
         is_open = turn.looked_at_ms is None
         is_final = is_complete or (is_open and covers(heard, hearing.voice_end_ms))
         turn = replace(turn, hearing=hearing)
@@ -62,7 +66,7 @@ class TurnJudge:
             self._unfinished_at_ms = self._voice_at_look_ms
         step = decide(turn, self._patience)
         if step is Step.LOOK:
-            self._last_look_ms, self._voice_at_look_ms = hearing.now_ms, hearing.voice_end_ms
+            self._voice_at_look_ms = hearing.voice_end_ms
         return step
 
     async def split(self, heard: Assembler, hearing: Hearing) -> Split | None:
@@ -77,38 +81,35 @@ class TurnJudge:
                 self._has_background = True
                 for split in found:
                     if Words(await self._wholeness(split.speech)).is_command:
-                        is_safe = await self._reader.stands_alone(*split[:3])
+                        self._has_background = bool(split.before)
+                        is_safe = split.before and await self._reader.stands_alone(*split[:3])
                         self._split[key] = split if is_safe else None
                         break
         return self._split[key]
 
     def usual_ms(self, hearing: Hearing) -> int:
         """How much audio Home Assistant would have sent for the same words."""
-        after_ms = thresholds.CLIENT_CAP_MS if self._has_background else thresholds.CLIENT_WAIT_MS
-        return min(hearing.sure_end_ms + after_ms, thresholds.CLIENT_CAP_MS)
+        usual_ms = hearing.sure_end_ms + thresholds.CLIENT_WAIT_MS
+        return thresholds.CLIENT_TALK_MS if self._has_background else usual_ms
 
     async def _words(self, turn: Turn, heard: Assembler, is_final: bool) -> Words | None:
         hearing, has_words = turn.hearing, any(map(str.isalnum, heard.text))
         self._has_partials |= heard.has_open_sentence
-        if not is_final:
-            is_paused = hearing.now_ms - hearing.speaker_end_ms >= thresholds.LOOK_PAUSE_MS
-            if not (has_words and (is_paused or turn.is_stalled)):
-                return None
-            words = Words(await self._wholeness(heard.text), is_final=False)
-            # A vendor that tells each word as it comes would have told of any in the faint sound.
-            is_alone = self._has_partials and words.is_command and turn.looked_at_ms is None
-            until_ms = max(self._news_at_ms, hearing.speaker_end_ms)
-            return replace(words, alone_until_ms=until_ms) if is_alone else words
+        is_paused = hearing.now_ms - hearing.speaker_end_ms >= thresholds.LOOK_PAUSE_MS
+        if not (is_final or (has_words and (is_paused or turn.is_stalled))):
+            return None
         if not has_words:
             return Words(Wholeness.FREE_TEXT if turn.passes_on_empty else None)
-        if split := await self.split(heard, hearing):
+        if is_final and (split := await self.split(heard, hearing)):
             return Words(await self._wholeness(split.speech), alone_until_ms=split.end_ms)
-        words = Words(await self._wholeness(heard.text))
+        words = Words(await self._wholeness(heard.text), is_final)
         # The detector takes some music for a voice. The vendor has then heard no word in it.
-        wordless_ms = self._voice_at_look_ms - (heard.end_ms or hearing.now_ms)
-        is_noise = turn.looked_at_ms is not None and wordless_ms >= thresholds.WORDLESS_MS
-        is_alone = is_noise and words.is_command
-        return replace(words, alone_until_ms=heard.end_ms) if is_alone else words
+        told_ms = max(self._news_at_ms, hearing.speaker_end_ms) if self._has_partials else None
+        until_ms = (is_final and heard.end_ms) or told_ms or hearing.now_ms
+        sent_ms = turn.looked_at_ms or hearing.now_ms
+        is_wordless = hearing.talk_ms(until_ms, sent_ms) >= thresholds.WORDLESS_MS
+        is_alone = is_wordless and words.is_command and (is_final or not turn.looked_at_ms)
+        return replace(words, alone_until_ms=until_ms) if is_alone else words
 
     async def _wholeness(self, text: str) -> Wholeness:
         if text not in self._judged:

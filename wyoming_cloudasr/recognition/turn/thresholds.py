@@ -19,6 +19,11 @@ class Patience:
     def late_look_ms(self) -> int:
         return self.free_text_ms - LOOK_TAKES_MS
 
+    @property
+    def last_look_ms(self) -> int:
+        """About when Home Assistant would stop the audio."""
+        return self.free_text_ms - 120
+
 
 PATIENCE = {
     "quick": Patience(300, 700, 750, 1500, 4200, 15_000),
@@ -34,9 +39,9 @@ LOOK_TAKES_MS = 350
 ONSET_MS = 300
 """How long a new sound takes to show whether it is a voice."""
 SOFT_WORD_MS = 800
-"""Faint talk that lasts this long is more than a soft last word."""
+"""This much faint talk is more than a soft last word."""
 WORDLESS_MS = 700
-"""After a command, a voice in which the vendor hears no word for this long is other sound."""
+"""After a command, this much voice in which the vendor hears no word is other sound."""
 BACKGROUND_WAIT_MS = 1250
 """After a command. Background talk that still goes on by then does not hold the turn."""
 ONLY_BACKGROUND_MS = 8000
@@ -45,8 +50,8 @@ STALL_SECONDS = 2.5
 SILENCE_ANSWER_SECONDS = 0.5
 """How long a turn with no sign of speech waits for its provider."""
 
-CLIENT_WAIT_MS, CLIENT_CAP_MS = 1250, 15_000
-"""What Home Assistant's detector sends after the last word, and at most."""
+CLIENT_WAIT_MS, CLIENT_TALK_MS = 1250, 11_000
+"""What Home Assistant's detector sends after the last word, and in all with a television on."""
 LEFT_OPEN_MS = 16_000
 LEFT_OPEN_QUIET_MS = 8000
 LEFT_OPEN_AGAIN_QUIET_MS = 3000
