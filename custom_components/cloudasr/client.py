@@ -18,8 +18,9 @@ from .pairing import Pairing
 from .protocol import Error, Hello, Status
 
 CONNECT_TIMEOUT = 10
-# The server gives a vendor 15 s to pass a test.
 REQUEST_TIMEOUT = 20
+# A slow provider's test may take this long. A reverse proxy often drops a form after 60 s.
+TEST_SECONDS = 50
 QUIET_BEFORE_PING = 20.0
 RESET_CLOSE_CODE = 4401
 
@@ -118,8 +119,11 @@ class Client:
         request_id = next(self._ids)
         result: asyncio.Future[dict[str, Any]] = asyncio.get_running_loop().create_future()
         self._results[request_id] = result
+        timeout = REQUEST_TIMEOUT
+        if kind == "test":
+            content["seconds"], timeout = TEST_SECONDS, TEST_SECONDS + 5
         try:
-            async with asyncio.timeout(REQUEST_TIMEOUT):
+            async with asyncio.timeout(timeout):
                 await self._socket.send_json({"type": kind, "id": request_id, **content})
                 answer = await result
         except (OSError, aiohttp.ClientError) as failure:

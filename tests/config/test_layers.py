@@ -125,6 +125,17 @@ def test_lists_from_home_assistant_are_added_to_the_files(tmp_path):
     assert settings.replacements == ["tee = TV", "x = y"]
 
 
+@pytest.mark.parametrize("has_flat_list", [False, True])
+def test_places_and_what_can_be_controlled_come_before_the_other_names(tmp_path, has_flat_list):
+    entities = {"Attic Heat": "sensor", "Back Door": "binary_sensor", "Wall Lamp": "light"}
+    names = [{"text": text, "kind": "entity", "domain": each} for text, each in entities.items()]
+    names += [{"text": "Yard", "kind": "area"}]
+    state = {"home": {"names": names}, "names": [*entities, "Yard"] * has_flat_list}
+    base = load_file(write_config(tmp_path, names=["Zoë"]), TYPES)
+    ordered = parse_state(state, TYPES).over(base).settings.names
+    assert ordered == ["Zoë", "Yard", "Wall Lamp", "Attic Heat", "Back Door"]
+
+
 def test_a_bad_item_of_the_home_costs_only_itself():
     good, deep = {"intents": {}}, {}
     for _ in range(limits.MAX_DEPTH):

@@ -16,7 +16,8 @@ def frame(header, payload, sequence=None):
 class DoubaoClient(Client):
     async def connect(self):
         resource = "volc.seedasr.sauc.duration"
-        await self.dial(PATH, {"X-Api-Key": self.table["api_key"], "X-Api-Resource-Id": resource})
+        headers = {"X-Api-Resource-Id": resource, "X-Api-Request-Id": "1"}
+        await self.dial(PATH, {"X-Api-Key": self.table["api_key"], **headers})
 
     def start_command(self):
         request = {"model_name": "bigmodel", "show_utterances": True, **self.params}
@@ -47,5 +48,6 @@ class DoubaoClient(Client):
         result, kind = message["result"], "ready"
         result = result[0] if isinstance(result, list) else result
         for number, each in enumerate(result.get("utterances") or ()):
-            kind = self.result(number, each["text"], each["definite"] or message["last"])
+            if each["start_time"] >= 0:
+                kind = self.result(number, each["text"], each["definite"] or message["last"])
         return "done" if message["last"] else kind

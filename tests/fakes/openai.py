@@ -1,7 +1,8 @@
 """A service that takes uploads at `/audio/transcriptions`.
 
 `service` picks whose rules and error shapes apply: siliconflow, groq, openai, or other (a FastAPI
-server). Nothing happens before a whole upload, so every stage's fault strikes then.
+server). llama.cpp, xinference, whisper.cpp and new-api are others with faults of their own.
+Nothing happens before a whole upload, so every stage's fault strikes then.
 """
 
 import asyncio
@@ -26,6 +27,8 @@ _STATUSES = {
     "model_not_found": 404,
     "rate_limit_exceeded": 429,
     "insufficient_quota": 429,
+    "credit_balance_exhausted": 429,
+    "insufficient_user_quota": 403,
     "server_error": 503,
 }
 _WHISPER_RULES = {
@@ -44,6 +47,15 @@ MODELS = {
     "groq": dict.fromkeys(("whisper-large-v3-turbo", "whisper-large-v3"), _WHISPER_RULES),
     "openai": {"gpt-transcribe": _GPT_RULES, "whisper-1": _WHISPER_RULES},
     "other": {"Systran/faster-whisper-small": _WHISPER_RULES},
+    "llama.cpp": dict.fromkeys(("qwen3-asr", "gemma-4"), _WHISPER_RULES),
+    "xinference": {"Qwen3-ASR-1.7B": _WHISPER_RULES},
+    "whisper.cpp": {"whisper": _WHISPER_RULES},
+    "new-api": {"whisper-1": _WHISPER_RULES},
+}
+_HOSTED = ("siliconflow", "groq", "openai")
+_NO_CREDIT = {
+    "openai": ("credit_balance_exhausted", "You have no credits remaining."),
+    "new-api": ("insufficient_user_quota", "用户额度不足, 剩余额度: ＄-0.000002"),
 }
 
 
@@ -116,7 +128,7 @@ class UploadSession(Session):
         if self.strikes("connect") or self.strikes("http"):
             return
         is_found = (request.method, target.partition("?")[0]) == (b"POST", vendor.path)
-        require(is_found, "404", "Not Found", forbidden=False)
+        require(is_found, "404", f"File Not Found ({target})", forbidden=False)
         require("content-length" in self.headers, "411", "Length Required")
         is_known = self.headers.get("authorization") == (
             vendor.api_key and f"Bearer {vendor.api_key}"
@@ -126,6 +138,8 @@ class UploadSession(Session):
         rules = MODELS[vendor.service].get(fields["model"])
         require(rules is not None, "model_not_found", "No such model.", forbidden=False)
         check_fields(fields, {"model": is_text, **rules}, _BAD)
+        for name, (status, message) in vendor.refused_fields.items():
+            require(name not in fields, str(status), message, forbidden=False)
         pcm = read_wav(file)
         self.begin(fields, _PAUSE_MS, model=fields["model"])
         for start in range(0, len(pcm), 3200):
@@ -144,7 +158,11 @@ class UploadSession(Session):
         params, spelt = self.task.params, ["".join(w.text for w in s.words) for s in self._heard]
         text = "".join(spelt).strip()
         if not text and "whisper" in self.task.model:
-            text = params.get("prompt", "Thanks for watching!")
+            text = re.split("[,、]", params.get("prompt", "Thanks for watching!"))[0]
+        if self.vendor.service == "llama.cpp":
+            is_qwen, language = "qwen" in self.task.model, "Chinese" if text else "None"
+            reasoning = "The user wants a transcript.\nIt sounds like an order.<channel|>"
+            text = (f"language {language}<asr_text>" if is_qwen else reasoning) + text
         text = " " * self.has("leading_space") + text
         if self.has("sensevoice_tags"):
             text = f"<|zh|><|NEUTRAL|><|Speech|><|withitn|>{text}"
@@ -168,9 +186,10 @@ class UploadSession(Session):
     def _error(self, status, code, message):
         if self.vendor.service == "siliconflow":
             return message if status == 401 else {"code": 20015, "message": message, "data": None}
-        if self.vendor.service == "other" and code != "insufficient_quota":
+        if self.vendor.service in ("other", "xinference") and code != "insufficient_quota":
             return {"detail": message}
-        return {"error": {"message": message, "type": _BAD, "code": code, "param": None}}
+        kind = "insufficient_quota" if code == "credit_balance_exhausted" else _BAD
+        return {"error": {"message": message, "type": kind, "code": code, "param": None}}
 
     def send_oddities(self):
         """HTTP has no room for other messages."""
@@ -208,6 +227,12 @@ class FakeOpenAI(Vendor):
         super().__init__(*args, **kwargs)
         self.service = service
         self.base_path = "/openai/v1" if service == "groq" else "/v1"
+        self.refused_fields = {}
+        """The status and the message that a request gets for each of these."""
+        if service == "xinference":
+            self.refused_fields["language"] = 500, "[pid=7] Unsupported language: Zh."
+        if service in _NO_CREDIT:
+            self.ERRORS = self.ERRORS | {"billing": _NO_CREDIT[service]}
         self.http_calls = []
         self.bytes_received = 0
 
@@ -217,13 +242,18 @@ class FakeOpenAI(Vendor):
 
     @property
     def path(self):
-        return f"{self.base_path}/audio/transcriptions"
+        is_whisper_cpp = self.service == "whisper.cpp"
+        return "/inference" if is_whisper_cpp else f"{self.base_path}/audio/transcriptions"
 
     def _settings(self):
         table = {"service": self.service, "endpoint": self.endpoint, "api_key": self.api_key}
-        if self.service == "other":
+        if self.service not in _HOSTED:
             # This fake answers at once, so a test of a stall need not wait for a slow server.
-            table |= {"model": next(iter(MODELS["other"])), "work_seconds": 0.5}
+            table |= {
+                "service": "other",
+                "model": next(iter(MODELS[self.service])),
+                "work_seconds": 0.5,
+            }
         return table
 
     def _wrong_credentials(self):

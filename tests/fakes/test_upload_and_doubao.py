@@ -71,7 +71,7 @@ async def test_the_openai_sdk_reads_segments_and_errors():
         vendor.inject("billing", "start")
         with pytest.raises(openai.RateLimitError) as refusal:
             await with_openai_sdk(vendor, model="whisper-1")
-    assert (refusal.value.code, refusal.value.request_id) == ("insufficient_quota", "req_0123")
+    assert (refusal.value.type, refusal.value.request_id) == ("insufficient_quota", "req_0123")
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ async def test_whisper_makes_up_words_for_silence():
     async with FakeOpenAI(service="groq") as vendor:
         fields = {"model": "whisper-large-v3", "pcm": silence(1)}
         assert (await with_openai_sdk(vendor, **fields)).text == "Thanks for watching!"
-        assert (await with_openai_sdk(vendor, prompt="筒灯", **fields)).text == "筒灯"
+        assert (await with_openai_sdk(vendor, prompt="筒灯、射灯。", **fields)).text == "筒灯"
 
 
 @pytest.fixture

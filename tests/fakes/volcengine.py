@@ -3,9 +3,11 @@
 A message is the frame's JSON, with its header's `last` and `code` under the key `_frame`.
 """
 
+import collections
 import gzip
 import json
 import struct
+import time
 from typing import ClassVar
 
 from .vendor import VendorError, require
@@ -39,11 +41,12 @@ _REQUEST_RULES = {
     **dict.fromkeys(_FLAGS, of_type(bool)),
     "model_name": one_of("bigmodel"),
     "result_type": one_of("full"),
-    "end_window_size": between(200, 2**31),
+    "end_window_size": between(300, 5000),
     "force_to_speech_time": between(1, 2**31),
     "output_zh_variant": one_of("traditional", "tw", "hk"),
     "corpus": of_type(dict),
 }
+_PLACEHOLDER = {"definite": False, "start_time": -1, "end_time": -1, "text": ""}
 _CORPUS_KEYS = ("context", "boosting_table_id", "correct_table_id")
 
 
@@ -124,8 +127,14 @@ class DoubaoSession(WebSession):
         if "context" in corpus:
             _check_hot_words(corpus["context"])
         self._shows_utterances = request.get("show_utterances")
+        require(self.vendor.has_free_stream(), *self.vendor.ERRORS["throttled"], forbidden=False)
         silence_ms = request.get("end_window_size", 800)
         self.begin(request, silence_ms, model=self.headers["X-Api-Resource-Id"])
+
+    def release(self):
+        if self.task:
+            self.vendor.streams_free_at.append(time.monotonic() + self.vendor.stream_linger)
+        super().release()
 
     def on_quiet(self, seconds):
         if self.task and seconds > self.vendor.packet_limit:
@@ -137,6 +146,8 @@ class DoubaoSession(WebSession):
         result = {"text": spelt.strip(), "additions": {"log_id": LOG_ID}}
         if sentences and self._shows_utterances:
             result["utterances"] = [self._utterance(*each) for each in sentences]
+            if all(definite for _, definite in sentences):
+                result["utterances"].append(_PLACEHOLDER)
         elif self.has("null_fields"):
             result |= {"utterances": None, "additions": None}
         return {
@@ -206,7 +217,6 @@ class FakeVolcengine(WebVendor):
     TYPE = "volcengine"
     ERRORS: ClassVar = {
         "refused": ("55000031", "The server is busy."),
-        # The vendor publishes no code for these two.
         "throttled": ("45000292", "quota exceeded for types: concurrency"),
         "billing": ("45000030", "requested resource not granted"),
     }
@@ -221,6 +231,18 @@ class FakeVolcengine(WebVendor):
     access_token = "madeUpDoubaoAccessToken0123456789"
     resources = ("volc.seedasr.sauc.duration", "volc.bigasr.sauc.duration")
     packet_limit = 8.0
+    stream_quota = None
+    stream_linger = 1.0
+    """How long a closed stream still counts."""
+
+    def __init__(self, *args, **kwargs):
+        super().__init__(*args, **kwargs)
+        self.streams_free_at = collections.deque(maxlen=100)
+
+    def has_free_stream(self):
+        lingering = sum(at > time.monotonic() for at in self.streams_free_at)
+        taken = lingering + sum(bool(session.task) for session in self.sessions)
+        return self.stream_quota is None or taken < self.stream_quota
 
     def _settings(self):
         return {"endpoint": self.endpoint, "api_key": self.api_key}
@@ -238,6 +260,7 @@ class FakeVolcengine(WebVendor):
         keys = tuple(request.headers.get(name) for name in names)
         is_known = keys in ((self.api_key, None, None), (None, self.app_id, self.access_token))
         require(is_known, "401", "Invalid X-Api-Key", 401, forbidden=False)
+        require("X-Api-Request-Id" in request.headers, "400", "No request id.", 400)
         resource = request.headers.get("X-Api-Resource-Id", "")
         require(".sauc." in resource, "400", "The resource id is not a streaming one.", 400)
         not_granted = f"[resource_id={resource}] requested resource not granted"

@@ -2,7 +2,26 @@
 
 import asyncio
 import contextlib
+import socket
 from urllib.parse import urlsplit
+
+FAR_HOST = "vendor.test"
+"""Loopback takes no proxy, so a fake that is to be reached through one goes by this name."""
+
+
+def far(table):
+    endpoint = table["endpoint"].replace("127.0.0.1", FAR_HOST)
+    return table | {"endpoint": endpoint, "allow_cleartext": True}
+
+
+def resolve_far_host(monkeypatch):
+    resolve = socket.getaddrinfo
+
+    def to_loopback(host, *rest, **named):
+        is_far = host in (FAR_HOST, FAR_HOST.encode())
+        return resolve("127.0.0.1" if is_far else host, *rest, **named)
+
+    monkeypatch.setattr(socket, "getaddrinfo", to_loopback)
 
 
 @contextlib.asynccontextmanager

@@ -9,7 +9,7 @@ import pytest
 from tests.fakes import FAKES
 
 from .harness import TEXT, run_job, strict
-from .proxies import Proxy, listening
+from .proxies import Proxy, far, listening, resolve_far_host
 
 DEAD = "127.0.0.2"
 
@@ -52,6 +52,7 @@ async def test_the_vendors_next_address_is_tried(monkeypatch, kind):
 async def test_a_proxys_next_address_is_tried(monkeypatch, scheme):
     async with strict("dashscope") as vendor, listening(proxy := Proxy(vendor.port)) as port:
         monkeypatch.setenv("all_proxy", f"{scheme}://localhost:{port}")
+        resolve_far_host(monkeypatch)
         with dead_first_address(monkeypatch, port):
-            assert (await run_job(vendor.config())).heard.text == TEXT
+            assert (await run_job(far(vendor.config()))).heard.text == TEXT
     assert proxy.requests

@@ -11,7 +11,7 @@ from wyoming_cloudasr.providers.sockets import http
 from wyoming_cloudasr.providers.sockets.endpoint import Endpoint
 
 from .harness import COMMAND, PATIENT, TEXT, run_job, strict
-from .proxies import Proxy, listening
+from .proxies import FAR_HOST, Proxy, far, listening, resolve_far_host
 
 DEAD, LIVE = "127.0.0.2", "127.0.0.1"
 
@@ -37,10 +37,12 @@ async def test_the_next_address_is_tried(monkeypatch, proxy_scheme):
     async with strict("openai") as vendor, listening(proxy := Proxy(vendor.port)) as proxy_port:
         if proxy_scheme:
             monkeypatch.setenv("all_proxy", f"{proxy_scheme}://localhost:{proxy_port}")
-        endpoint = f"http://localhost:{vendor.port}"
+        resolve_far_host(monkeypatch)
+        endpoint = f"http://{FAR_HOST if proxy_scheme else 'localhost'}:{vendor.port}"
+        table = vendor.config(endpoint=endpoint, allow_cleartext=True)
         with first_address_drops_packets(monkeypatch, proxy_port if proxy_scheme else vendor.port):
             assert (await http.call(Endpoint.parse(endpoint), "GET", "/", {})).status == 404
-            assert (await run_job(vendor.config(endpoint=endpoint))).heard.text == TEXT
+            assert (await run_job(table)).heard.text == TEXT
     assert len(proxy.requests) == (2 if proxy_scheme else 0)
 
 
@@ -53,7 +55,7 @@ async def test_an_uploads_tunnel_and_tls_are_made_during_the_speech(tmp_path, is
     ):
         env = {"SSL_CERT_FILE": str(tls.ca_file), "HTTPS_PROXY": f"127.0.0.1:{port}"}
         async with (
-            serving(tmp_path, vendor.config(), env=env, **PATIENT) as server,
+            serving(tmp_path, far(vendor.config()), env=env, **PATIENT) as server,
             Client(server.uri) as client,
         ):
             await client.begin()

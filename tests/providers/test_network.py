@@ -22,7 +22,7 @@ from .harness import (
     run_job,
     strict,
 )
-from .proxies import Proxy, listening, replying
+from .proxies import FAR_HOST, Proxy, far, listening, replying, resolve_far_host
 
 
 @pytest.mark.parametrize(
@@ -92,11 +92,13 @@ async def test_tls_with_a_trusted_certificate_through_a_proxy(tmp_path):
         async with listening(proxy) as port:
             env = {"SSL_CERT_FILE": str(tls.ca_file), "HTTPS_PROXY": f"127.0.0.1:{port}"}
             # The certificate does not name the second, and the proxy takes it to the same fake.
-            misnamed = vendor.config(name="misnamed", endpoint=f"wss://127.0.0.2:{vendor.port}")
-            async with serving(tmp_path, vendor.config(), misnamed, env=env, **PATIENT) as server:
+            misnamed = vendor.config(name="misnamed", endpoint=f"wss://other.test:{vendor.port}")
+            async with serving(
+                tmp_path, far(vendor.config()), misnamed, env=env, **PATIENT
+            ) as server:
                 assert (await ask(server, COMMAND)).text == TEXT
                 assert "mismatch" in (await ask(server, COMMAND, name="misnamed")).error
-    tunnels = [r for r in proxy.requests if r.startswith(f"CONNECT 127.0.0.1:{vendor.port} ")]
+    tunnels = [r for r in proxy.requests if r.startswith(f"CONNECT {FAR_HOST}:{vendor.port} ")]
     assert len(tunnels) >= vendor.connections + len(vendor.http_calls) >= 2
     assert not any(vendor.api_key in request for request in proxy.requests)
 
@@ -113,35 +115,74 @@ async def test_tls_with_a_trusted_certificate_through_a_proxy(tmp_path):
 async def test_sockets_and_http_calls_use_the_proxy(monkeypatch, variable, scheme):
     async with strict("tingwu") as vendor, listening(proxy := Proxy(vendor.port)) as port:
         monkeypatch.setenv(variable, f"{scheme}://127.0.0.1:{port}")
-        assert (await run_job(vendor.config())).heard.text == TEXT
+        resolve_far_host(monkeypatch)
+        assert (await run_job(far(vendor.config()))).heard.text == TEXT
         assert len(proxy.requests) == 2
-        monkeypatch.setenv("no_proxy", "example.com,127.0.0.1")
-        await run_job(vendor.config())
+        monkeypatch.setenv("no_proxy", f"example.com,{FAR_HOST}")
+        await run_job(far(vendor.config()))
         assert len(proxy.requests) == 2
 
 
 async def test_a_proxys_password_is_sent_to_it(monkeypatch):
     async with strict("tingwu") as vendor, listening(proxy := Proxy(vendor.port)) as port:
         monkeypatch.setenv("http_proxy", f"http://me:pa%40ss@127.0.0.1:{port}")
-        await run_job(vendor.config())
+        await run_job(far(vendor.config()))
     assert [base64.b64encode(b"me:pa@ss").decode() in each for each in proxy.requests] == [True] * 2
 
 
-def test_cleartext_for_this_machine_never_goes_to_a_proxy_elsewhere(monkeypatch):
-    monkeypatch.setenv("all_proxy", "http://proxy.example.com:3128")
-    assert Endpoint.parse("ws://127.0.0.1:1").proxy() is None
-    assert Endpoint.parse("wss://example.com").proxy() == "http://proxy.example.com:3128"
+@pytest.mark.parametrize(
+    "host", ["127.0.0.1", "127.1.2.3", "localhost", "[::1]", "[::ffff:127.0.0.1]", "0.0.0.0"]
+)
+@pytest.mark.parametrize("proxy", ["http://proxy.example.com:3128", "socks5://127.0.0.1:7890"])
+def test_this_machine_takes_no_proxy(monkeypatch, host, proxy):
+    monkeypatch.setenv("all_proxy", proxy)
+    assert [Endpoint.parse(f"{each}://{host}:1").proxy() for each in ("ws", "wss")] == [None] * 2
+    assert Endpoint.parse("wss://example.com").proxy() == proxy
+
+
+@pytest.mark.parametrize("kind", ["openai", "tingwu"])
+async def test_a_recogniser_on_this_machine_is_reached_past_a_broken_proxy(monkeypatch, kind):
+    async with strict(kind) as vendor, listening(replying("junk\r\n\r\n")) as port:
+        monkeypatch.setenv("http_proxy", f"http://127.0.0.1:{port}")
+        assert (await run_job(vendor.config())).heard.text == TEXT
 
 
 @pytest.mark.parametrize("scheme", ["http", "socks5", "socks5h", "ftp"])
-@pytest.mark.parametrize("reply", ["HTTP/1.1 407 No\r\nContent-Length: 0\r\n\r\n", "junk\r\n\r\n"])
+@pytest.mark.parametrize(
+    "reply",
+    [
+        *(f"HTTP/1.1 {status} No\r\nContent-Length: 0\r\n\r\n" for status in (407, 502)),
+        "junk\r\n\r\n",
+    ],
+)
 async def test_a_broken_proxy_is_named_and_its_password_is_not(monkeypatch, scheme, reply):
+    resolve_far_host(monkeypatch)
     async with strict("huawei") as vendor, listening(replying(reply)) as port:
         monkeypatch.setenv("all_proxy", f"{scheme}://me:hunter2@127.0.0.1:{port}")
         for table in (vendor.config(), vendor.password_config()):
-            said = str(await failure_of(table))
-            assert "proxy" in said
-            assert "hunter2" not in said
+            error = await failure_of(far(table))
+            assert f"the proxy 127.0.0.1:{port} (ALL_PROXY)" in str(error)
+            assert (error.cause, "hunter2" in str(error)) == ("proxy", False)
+
+
+@pytest.mark.parametrize("kind", ["openai", "volcengine"])
+@pytest.mark.parametrize("scheme", ["http", "socks5"])
+async def test_a_proxy_that_is_gone_is_named(monkeypatch, kind, scheme):
+    async with strict(kind) as vendor, strict("gummy") as closed:
+        closed.inject("refused", "connect", times=None)
+        resolve_far_host(monkeypatch)
+        monkeypatch.setenv("https_proxy", f"{scheme}://127.0.0.1:{closed.port}")
+        error = await failure_of(far(vendor.config()))
+    assert f"the proxy 127.0.0.1:{closed.port} (HTTPS_PROXY)" in str(error)
+
+
+@pytest.mark.parametrize("password", ["hunter/2", "hunter#2", "hunter@2", "[hunter"])
+def test_a_password_that_breaks_the_proxys_url_is_not_shown(monkeypatch, password):
+    monkeypatch.setenv("all_proxy", f"http://me:{password}@proxy.lan:3128/")
+    said = Endpoint("example.com").unreachable(ValueError(password)).message
+    assert (
+        said == "Cannot reach example.com through the proxy proxy.lan:3128 (ALL_PROXY): ValueError"
+    )
 
 
 @pytest.mark.parametrize("status", [302, 307])

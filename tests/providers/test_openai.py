@@ -14,7 +14,7 @@ from tests.support.loudness import loud_chime, quieter
 from tests.support.sound import write_sound
 
 from .harness import COMMAND, PATIENT, TEXT, failure_of, run_job, served, strict
-from .proxies import Proxy, listening, replying
+from .proxies import Proxy, far, listening, replying
 
 NAMES = ["客厅筒灯", "Lamp <left>\r\n2", "客厅筒灯", "!!"]
 NOISE = np.random.default_rng(0).normal(size=32000)
@@ -76,7 +76,7 @@ async def test_the_connection_opens_during_the_speech_and_carries_nothing_until_
 async def test_an_upload_through_a_proxy(monkeypatch, scheme):
     async with strict("openai") as vendor, listening(proxy := Proxy(vendor.port)) as port:
         monkeypatch.setenv("all_proxy", f"{scheme}://127.0.0.1:{port}")
-        assert (await run_job(vendor.config())).heard.text == TEXT
+        assert (await run_job(far(vendor.config()))).heard.text == TEXT
     assert len(proxy.requests) == 1
 
 
@@ -118,7 +118,20 @@ async def test_an_echoed_prompt_is_no_command(tmp_path):
     async with served(tmp_path, "openai", send_names=True) as (vendor, server):
         vendor.ear = lambda: ScriptedEar([])
         answer = await ask(server, COMMAND, transcript_names=["关灯", "客厅"])
-    assert (answer.text, vendor.tasks[0].params["prompt"]) == ("", "关灯、客厅。")
+    assert answer.text == ""
+    assert [task.params.get("prompt") for task in vendor.tasks] == ["关灯、客厅。", None]
+
+
+@pytest.mark.parametrize(("service", "seconds"), [("other", 3), ("groq", 20)])
+async def test_a_scenes_name_alone_is_heard_and_both_uploads_count(tmp_path, service, seconds):
+    async with (
+        strict("openai", service=service) as vendor,
+        embedded(tmp_path, vendor.config(send_names=True), **PATIENT) as server,
+    ):
+        pcm = (speak("晚安") + silence(1.5))[:48000]
+        assert (await ask(server, pcm, transcript_names=["晚安", "客厅"])).text == "晚安"
+        used = server.recognizer.ledger.this_month("openai")
+    assert (used.calls, used.seconds) == (2, seconds)
 
 
 @pytest.mark.parametrize("service", ["siliconflow", "groq"])
@@ -143,8 +156,12 @@ async def test_groqs_ten_second_minimum_counts_towards_the_cap(tmp_path):
     assert (codes, len(vendor.tasks)) == ([None, None, "capped"], 2)
 
 
-def _openai_error(code):
-    return {"error": {"message": "Why", "type": "x", "code": code, "param": None}}
+def _openai_error(code, kind="x"):
+    return {"error": {"message": "Why", "type": kind, "code": code, "param": None}}
+
+
+def _no_credit(code):
+    return _openai_error(code, "insufficient_quota")
 
 
 @pytest.mark.parametrize(
@@ -174,6 +191,22 @@ def _openai_error(code):
             "billing",
             "Why",
         ),
+        ("openai", 429, _no_credit("organization_spend_limit_exceeded"), "billing", "Top up"),
+        ("openai", 429, _no_credit("a_code_of_next_year"), "billing", "a_code_of_next_year"),
+        ("other", 403, _openai_error("insufficient_user_quota"), "billing", "Top up"),
+        ("other", 403, _openai_error("pre_consume_token_quota_failed"), "billing", "Top up"),
+        ("other", 401, {"error": {"message": "该令牌额度已用尽"}}, "billing", "Top up"),
+        ("other", 429, {"error": {"code": "1113", "message": "余额不足"}}, "billing", "1113"),
+        ("other", 400, {"error": {"message": "Budget has been exceeded!"}}, "billing", "Top up"),
+        ("other", 400, {"detail": "Your credit balance is too low."}, "billing", "Top up"),
+        ("other", 200, {"code": 7, "msg": "账户已欠费"}, "billing", "欠费.*Top up"),
+        ("other", 429, "RateLimitError: You exceeded your current quota", "billing", "Top up"),
+        ("siliconflow", 403, {"message": "Account balance is insufficient"}, "billing", "Top up"),
+        ("groq", 429, "Rate limit reached. Top up at /settings/billing", "throttled", "Wait"),
+        ("other", 429, "Quota of requests per minute is exhausted", "throttled", "Wait"),
+        ("other", 503, "No server in the load balancer", "unavailable", "again"),
+        ("other", 403, "Too many concurrent requests", "throttled", "streams"),
+        ("other", 200, {"text": "<think>The user wants"}, "protocol", "reasoning"),
         ("other", 200, {"text": None}, "protocol", "no transcript"),
         ("other", 200, b"<html>Log in</html>", "protocol", "no transcript"),
     ],

@@ -53,6 +53,8 @@ def test_no_price_is_claimed_for_an_unknown_server_or_model():
         ("http://a0d7b954-sherpa:10500/v1", f"http://a0d7b954-sherpa:10500/v1{UPLOAD}"),
         ("http://[fd00::5]:81/asr/v1", f"http://[fd00::5]:81/asr/v1{UPLOAD}"),
         ("nas.lan:443", f"https://nas.lan/v1{UPLOAD}"),
+        ("nas:8080/inference/", "http://nas:8080/inference"),
+        ("https://example.com/inference/v1", f"https://example.com/inference/v1{UPLOAD}"),
         ("example.com/v1/openai", f"https://example.com/v1/openai{UPLOAD}"),
         ("https://example.com/v1/chat/completions", f"https://example.com/v1{UPLOAD}"),
         (f"https://example.com{UPLOAD}/", f"https://example.com{UPLOAD}"),
@@ -111,6 +113,8 @@ def test_only_a_keyless_server_at_home_is_taken_for_the_users_own():
 
 
 def test_notices():
+    assert "Qwen3-ASR" in provider(service="siliconflow", api_key="k").notices[0]
+    assert not provider(service="siliconflow", api_key="k", model="Qwen/Qwen3-ASR-1.7B").notices
     assert not provider(service="openai", api_key="k", send_names=True).notices
     assert "2027-02-26" in provider(service="openai", api_key="k", model="whisper-1").notices[0]
     assert (

@@ -3,55 +3,27 @@
 import pytest
 
 from wyoming_cloudasr.providers.message import Message
-from wyoming_cloudasr.providers.openai.transcript import is_echo, sentences_of
-
-NAMES = ["客厅", "客厅筒灯", "卧室空调", "书房灯带", "关灯", "Front Door", "Good night", "TV"]
+from wyoming_cloudasr.providers.openai.transcript import sentences_of
 
 
 def heard(text, is_command=True, **fields):
-    sentences = sentences_of(Message({"text": text, **fields}), NAMES, 5000, is_command)
+    sentences = sentences_of(Message({"text": text, **fields}), 5000, is_command)
     return [(sentence.text, sentence.start_ms, sentence.end_ms) for sentence in sentences]
 
 
 @pytest.mark.parametrize(
-    "text",
-    [
-        ", ".join(NAMES),
-        "客厅筒灯、卧室空调。",
-        "客厅筒灯卧室空调",
-        "书房灯带，客厅筒灯",
-        "关灯, 关灯",
-        "打开, 客厅筒灯, 客厅筒灯, 客厅筒灯, 客厅筒灯, 客",
-        "关灯关灯关灯关灯",
-        " front door, GOOD NIGHT, tv.",
-        "TV 卧室空调 客厅",
-        "客厅筒灯, 卧室空调, 书房",
-    ],
+    "text", ["tell them thanks for watching", "打开中文字幕", 'Tell Ann: "dinner is ready"']
 )
-def test_an_echo_of_the_names_is_no_speech(text):
-    assert heard(text) == []
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "打开客厅筒灯",
-        "客厅筒灯、卧室空调都关掉",
-        "客厅关灯",
-        "客厅筒灯。",
-        "Good night.",
-        "lock the Front Door",
-        "tell them thanks for watching",
-        "打开中文字幕",
-    ],
-)
-def test_a_command_or_an_answer_with_names_in_it_is_kept(text):
+def test_a_command_is_kept(text):
     assert heard(text) == [(text, 0, 5000)]
 
 
-def test_a_prompt_of_one_name_can_be_echoed_too():
-    assert is_echo("关灯。", ["关灯"])
-    assert not is_echo("关灯。", [])
+@pytest.mark.parametrize(
+    "text", ["The original content of this audio is: '开灯'", "这段音频说的是：“开灯”。"]
+)
+def test_a_chat_models_introduction_is_dropped_from_a_command(text):
+    assert heard(text) == [("开灯", 0, 5000)]
+    assert heard(text, is_command=False) == [(text, 0, 5000)]
 
 
 @pytest.mark.parametrize(
@@ -62,6 +34,7 @@ def test_a_prompt_of_one_name_can_be_echoed_too():
         "字幕由Amara.org社区提供",
         "请不吝点赞 订阅 转发 打赏支持明镜与点点栏目",
         "<|nospeech|><|EMO_UNKNOWN|><|Event_UNK|>",
+        "language None<asr_text>",
         "❓",
         "🎼。",
     ],

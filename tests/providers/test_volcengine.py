@@ -7,7 +7,7 @@ import pytest
 
 from tests.fakes import silence, speak
 from tests.fakes.volcengine import LOG_ID, server_frame
-from tests.support import Client, run_cli, until, write_config
+from tests.support import Client, ask, run_cli, until, write_config
 from tests.support.sound import write_sound
 from wyoming_cloudasr.config.providers import Price
 from wyoming_cloudasr.providers.errors import ProtocolError
@@ -65,6 +65,18 @@ def test_a_sentence_that_awaits_its_second_pass_stays_open_with_the_next():
     assert events_of(
         reply(("开等", False), ("关门", False)), reply(("开灯", True), ("关门", False))
     ) == [Ready(), Partial("开等关门", 0), final("开灯", 0), Partial("关门", 1)]
+
+
+@pytest.mark.parametrize("is_definite", [False, True])
+@pytest.mark.parametrize("last", [False, True])
+def test_an_empty_entry_is_no_sentence(is_definite, last):
+    frames = reply(("", is_definite)), reply(("开灯", True), ("", is_definite), last=last)
+    assert events_of(*frames) == [Ready(), final("开灯", 0), *[Done()] * last]
+
+
+def test_words_that_give_way_to_an_empty_entry_are_taken_back():
+    frames = reply(("开灯", True), ("嗯", False)), reply(("开灯", True), ("", False))
+    assert events_of(*frames)[-2:] == [Partial("嗯", 1), Partial("", 1)]
 
 
 def test_text_with_no_sentences_replaces_the_last():
@@ -153,6 +165,9 @@ async def test_options_and_hot_words_reach_the_vendor():
         ("connect", 400, "400", "Bad", "bad_request", "Activate"),
         ("audio", None, "45000001", "Bad", "bad_request", LOG_ID),
         ("audio", None, "45000081", "Timeout", "unavailable", "too slowly"),
+        ("start", None, "45000292", "Over quota", "throttled", "streams"),
+        ("start", None, "45000292", "quota exceeded for types: x_lifetime", "billing", "Top up"),
+        ("start", None, "55000000", "quota exceeded for types: qpm", "throttled", "Wait"),
         ("audio", None, "55000031", "Busy", "unavailable", "Try again"),
         ("finish", None, "55000999", "Internal", "unavailable", "55000999"),
     ],
@@ -174,6 +189,20 @@ async def test_the_answer_is_ready_at_the_stop(tmp_path):
         await client.stop()
         assert (await client.answer()).text == TEXT
         assert len(vendor.tasks) == 1
+
+
+async def test_a_stream_that_is_freed_a_second_late_costs_no_command(tmp_path):
+    async with served(tmp_path, "volcengine") as (vendor, server):
+        vendor.stream_quota = 1
+        assert [(await ask(server, COMMAND)).text for _ in range(2)] == [TEXT] * 2
+    assert len(vendor.tasks) == 2
+
+
+@pytest.mark.parametrize(("given", "sent"), [(200, 300), (10000, 5000)])
+async def test_a_silence_that_the_vendor_no_longer_takes_is_brought_within_its_limits(given, sent):
+    async with strict("volcengine") as vendor:
+        await run_job(vendor.config(end_window_size=given))
+    assert vendor.tasks[0].params["end_window_size"] == sent
 
 
 async def test_check_and_subtitles(tmp_path):

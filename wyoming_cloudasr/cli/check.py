@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import math
 
 from ..config.layers import Config
 from ..config.providers import ProviderConfig
@@ -26,7 +27,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 async def _check(config: Config, ledger: Ledger) -> bool:
     providers = [ManagedProvider(provider, ledger) for provider in config.providers]
-    problems = await asyncio.gather(*map(_problem, providers))
+    answer_timeout = config.settings.answer_timeout
+    problems = await asyncio.gather(*(_problem(each, answer_timeout) for each in providers))
     for managed, problem in zip(providers, problems, strict=True):
         print(f"\n{describe(managed.provider.config)}: {'FAILED' if problem else 'ok'}")
         used = ledger.this_month(managed.name)
@@ -44,7 +46,7 @@ async def _check(config: Config, ledger: Ledger) -> bool:
     return not any(problems)
 
 
-async def _problem(managed: ManagedProvider) -> str | None:
+async def _problem(managed: ManagedProvider, answer_timeout: float) -> str | None:
     provider = managed.provider
     error: CloudAsrError | None
     try:
@@ -52,7 +54,7 @@ async def _problem(managed: ManagedProvider) -> str | None:
             # Outside the check's time limit, since a large model loads slowly on a small machine.
             await provider.prepare()
             await provider.require_model()
-        error = await check_provider(managed)
+        error = await check_provider(managed, answer_timeout, most_seconds=math.inf)
     except ProviderError as failure:
         error = failure
     finally:

@@ -15,6 +15,11 @@ MAX_DOCUMENTS, MAX_DOCUMENT_BYTES, MAX_DEPTH = 500, 2 * 1024 * 1024, 32
 MAX_LANGUAGES = 32
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _LANGUAGE = re.compile(r"[A-Za-z]{2,3}([-_][A-Za-z0-9]{2,8}){0,4}")
+_CONTROLLED_DOMAINS = frozenset(
+    "alarm_control_panel automation button climate cover fan humidifier input_boolean "  # noqa: SIM905
+    "input_button input_number input_select lawn_mower light lock media_player number remote "
+    "scene script select siren switch todo vacuum valve water_heater".split()
+)
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,12 @@ class Home:
     """The agents of the assistants that use this server, by the language that they listen in."""
     skipped: int = field(default=0, compare=False)
     """How many items were left out, as malformed or past a limit."""
+
+    def by_priority(self, texts: Sequence[str]) -> list[str]:
+        """For a vendor with room for few: areas and floors, what can be controlled, the rest."""
+        places = {name.text for name in self.names if name.kind != "entity"}
+        controlled = {name.text for name in self.names if name.domain in _CONTROLLED_DOMAINS}
+        return sorted(texts, key=lambda text: 0 if text in places else 1 + (text not in controlled))
 
 
 def parse_home(given: object) -> Home:

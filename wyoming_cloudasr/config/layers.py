@@ -80,7 +80,7 @@ class RemoteState:
         return providers
 
     def _settings_over(self, base: Settings) -> Settings:
-        names = self.names or [name.text for name in self.home.names]
+        names = self.home.by_priority(self.names or [name.text for name in self.home.names])
         wake_words = [*base.wake_words, *self.settings.get("wake_words", ())]
         pairs = [*base.replacements, *self.settings.get("replacements", ())]
         by_heard = {pair.partition("=")[0].casefold(): pair for pair in pairs}

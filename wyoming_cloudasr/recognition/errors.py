@@ -1,9 +1,13 @@
 """Why an utterance got no transcript."""
 
 from collections.abc import Sequence
+from typing import Protocol, runtime_checkable
 
 from ..errors import CodedError
-from ..providers.errors import ProtocolError, ProviderError, UnavailableError
+from ..providers.base import Provider
+from ..providers.errors import ProtocolError, ProviderError, ProxyError, UnavailableError
+from ..providers.job import Job
+from ..providers.sockets.endpoint import Endpoint
 
 
 class RecognitionError(CodedError):
@@ -52,9 +56,44 @@ class UntranslatedError(ProtocolError):
 
 class StalledError(UnavailableError):
     code = "timeout"
+    default_advice = "Check the network, add a second provider, or raise `answer_timeout`."
 
-    def __init__(self) -> None:
-        super().__init__(
-            "No answer came in time",
-            "Check the network, add a second provider, or raise `answer_timeout`.",
-        )
+    def __init__(self, message: str = "No answer came in time", advice: str | None = None) -> None:
+        super().__init__(message, advice)
+
+
+class SlowError(StalledError):
+    """The provider has the audio, so the network is not at fault."""
+
+    cause = "slow"
+    default_advice = "Choose a faster `model`, add a second provider, or raise `answer_timeout`."
+
+
+class ProxyStalledError(StalledError):
+    cause = ProxyError.cause
+    default_advice = ProxyError.default_advice
+
+
+@runtime_checkable
+class _Remote(Protocol):
+    endpoint: Endpoint
+
+
+@runtime_checkable
+class Uploading(Protocol):
+    """A provider that starts its work when the audio ends, and knows what would speed that up."""
+
+    @property
+    def slow_advice(self) -> str: ...
+
+
+def stall_of(provider: Provider, job: Job) -> StalledError:
+    """Why a job missed its deadline, going by how far it came."""
+    route = provider.endpoint.route if isinstance(provider, _Remote) else provider.name
+    is_proxied = isinstance(provider, _Remote) and provider.endpoint.proxy()
+    if job.ready_at is None and is_proxied:
+        return ProxyStalledError(f"No answer came in time from {route}")
+    advice = provider.slow_advice if isinstance(provider, Uploading) else None
+    if job.sent_bytes and (advice or provider.work_seconds):
+        return SlowError(f"The audio was sent to {route}, but it is too slow to answer", advice)
+    return StalledError()

@@ -21,6 +21,7 @@ RESET_AT_END = Script(error=NetworkError("reset"), error_after=2.1)
 UNPAID = Script(error=BillingError("arrears"))
 BAD_KEY = Script(error=CredentialsError("key"))
 THROTTLED = Script(error=ThrottledError("busy"), error_after=2)
+CROWDED = Script(error=ThrottledError("quota exceeded for types: concurrency"))
 DARK = Script(start=NEVER)
 STALLED = Script(finish=NEVER)
 SLOW = Script(finish=3)
@@ -47,6 +48,11 @@ TABLE = {
     "a late provider wins if it is first": ([[Script(finish=1.7)], [SOUND]], "ab", "a", 1.7),
     "the only provider is retried": ([[REFUSED, SOUND]], "aa", "a", 0.3),
     "a rate limit is retried after a pause": ([[THROTTLED, SOUND]], "aa", "a", 0.75),
+    "a rate limit is retried once": ([[Script(error=THROTTLED.error)]], "aa", None, -1.55),
+    "a free stream is waited for": ([[*[CROWDED] * 4, SOUND]], "aaaaa", "a", 0.4),
+    "for a second and a half": ([[CROWDED]], "aaaaa", None, 0),
+    "but not with a backup": ([[CROWDED], [SOUND]], "ab", "b", 0.3),
+    "unless that fails": ([[CROWDED, CROWDED, SOUND], [BAD_KEY]], "abaa", "a", 0.3),
     "it is retried beside its own stall": ([[STALLED, SOUND]], "aa", "a", 2.05),
     "only once": ([[REFUSED]], "aa", None, -1.8),
     "never for the account": ([[BAD_KEY], [UNPAID]], "ab", None, -1.8),

@@ -5,16 +5,17 @@ import re
 from dataclasses import dataclass
 from urllib.parse import quote, urlsplit
 
-from ..sockets.endpoint import Endpoint
+from ..sockets.endpoint import Endpoint, is_loopback
 
 UPLOAD_PATH = "/audio/transcriptions"
+_WHISPER_CPP_PATH = "/inference"
 _HOME_SUFFIXES = (".local", ".lan", ".home", ".home.arpa", ".internal", ".localdomain")
 _HOME_NETWORKS = tuple(
     ipaddress.ip_network(network)
     for network in (
-        *("127.0.0.0/8", "10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "169.254.0.0/16"),
+        *("10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "169.254.0.0/16"),
         "100.64.0.0/10",  # Tailscale
-        *("::1/128", "fc00::/7", "fe80::/10"),
+        *("fc00::/7", "fe80::/10"),
     )
 )
 
@@ -26,7 +27,7 @@ def is_at_home(host: str) -> bool:
     except ValueError:
         # A name of one word is a container or a neighbour. Digits would be read as an address.
         return host.endswith(_HOME_SUFFIXES) or bool(re.fullmatch(r"(?!\d+$|0x)[\w-]+", host))
-    return any(address in network for network in _HOME_NETWORKS)
+    return is_loopback(host) or any(address in network for network in _HOME_NETWORKS)
 
 
 @dataclass(frozen=True)
@@ -52,20 +53,27 @@ class Address(Endpoint):
     def __str__(self) -> str:
         return self.http_url(self._with_query(self.path))
 
-    def upload_path(self, usual_base: str) -> str:
-        """The path to post to. `usual_base` completes a bare host, or a base that lacks `/v1`."""
-        if self.path.endswith(UPLOAD_PATH):
-            return self._with_query(self.path)
-        base = self.path.removesuffix("/chat/completions")
-        is_cut_short = f"{usual_base}/".startswith(f"{base}/")
-        return self._with_query((usual_base if is_cut_short else base) + UPLOAD_PATH)
+    @property
+    def is_whisper_cpp(self) -> bool:
+        return self.path.endswith(_WHISPER_CPP_PATH)
 
-    def proxy(self) -> str | None:
+    def upload_paths(self, usual_base: str) -> list[str]:
+        """Where uploads may go, the likeliest first. `usual_base` completes a bare host."""
+        base = self.path.removesuffix("/chat/completions")
+        if self.path.endswith(UPLOAD_PATH):
+            paths = [self.path]
+        elif f"{usual_base}/".startswith(f"{base}/"):
+            paths = [usual_base + UPLOAD_PATH, _WHISPER_CPP_PATH, UPLOAD_PATH]
+        elif base != self.path:
+            paths = [base + UPLOAD_PATH]
+        else:
+            paths = [base + UPLOAD_PATH, base, f"{base.removesuffix('/v1')}/v1{UPLOAD_PATH}"]
+            paths.sort(key=lambda path: not path.endswith(_WHISPER_CPP_PATH))
+        return list(dict.fromkeys(map(self._with_query, paths)))
+
+    def _may_use(self, proxy_host: str) -> bool:
         """Cleartext that is meant for the home network must not leave it."""
-        proxy = super().proxy()
-        if proxy and not self.is_secure and is_at_home(self.host):
-            return proxy if is_at_home(urlsplit(proxy).hostname or "") else None
-        return proxy
+        return self.is_secure or not is_at_home(self.host) or is_at_home(proxy_host)
 
     def _with_query(self, path: str) -> str:
         return f"{path}?{self.query}" if self.query else path

@@ -1,4 +1,4 @@
-"""An upload service's refusals. Each service shapes them its own way, so the status decides."""
+"""An upload service's refusals. Each service shapes them its own way, so codes decide little."""
 
 import html
 import re
@@ -10,7 +10,7 @@ from .services import Service
 
 _LONGEST_MESSAGE = 2000
 _MEANINGS = errors.by_code(
-    ("insufficient_quota billing_hard_limit_reached", errors.BillingError, None),
+    ("insufficient_quota budget_exceeded", errors.BillingError, None),
     ("model_not_found model_decommissioned", errors.BadRequestError, "Check `model`."),
     ("HTTP401 HTTP403", errors.CredentialsError, "Check `api_key`, and that it is this service's."),
     (
@@ -32,28 +32,42 @@ _MEANINGS = errors.by_code(
 )
 
 
+def has_transcript(reply: Reply) -> bool:
+    text = reply.body.text("text")
+    has_error = reply.body.part("error").text("message") or reply.body.text("error")
+    return reply.is_ok and text is not None and not (has_error and not text.strip())
+
+
 def refusal(reply: Reply, service: Service) -> errors.ProviderError:
     body, inner = reply.body, reply.body.part("error")
-    number = body.number("code")
-    code = inner.text("code") or (str(number) if number else None)
-    if not code and inner.text("type") in _MEANINGS:
-        code = inner.text("type")
+    number = inner.number("code") or body.number("code")
+    code = inner.text("code") or body.text("code") or (str(number) if number else None)
+    # OpenAI keeps adding codes, under the same few types.
+    meaning = _MEANINGS.get(code or "") or _MEANINGS.get(inner.text("type") or "")
+    code = code or (inner.text("type") if meaning else None)
     request_id = reply.headers.get("x-siliconcloud-trace-id") or reply.headers.get("x-request-id")
-    error = errors.classify(_MEANINGS, code, _said(body), request_id, reply.status)
-    if reply.status == 403 and service.forbidden_advice and code not in _MEANINGS:
+    meanings = {code: meaning} if code and meaning else _MEANINGS
+    error = errors.classify(meanings, code, words_of(reply), request_id, reply.status)
+    if reply.status == 403 and service.forbidden_advice and error.cause == "key":
         return errors.BadRequestError(
             error.message,
             service.forbidden_advice,
             vendor_code=error.vendor_code,
             request_id=request_id,
         )
-    if reply.is_ok and not (inner or body.text("error")):
+    if (
+        reply.is_ok
+        and isinstance(error, errors.ProtocolError)
+        and not (inner or body.text("error"))
+    ):
         error.message = "The reply holds no transcript"
         error.advice = "Check that `endpoint` is the service's API, and not a web page."
     return error
 
 
-def _said(body: Message) -> str | None:
+def words_of(reply: Reply) -> str | None:
+    """What the service said was wrong."""
+    body = reply.body
     # FastAPI lists each field at fault.
     faults = [
         f"{'.'.join(fault.texts('loc'))}: {fault.text('msg')}".removeprefix(": ")
@@ -62,7 +76,8 @@ def _said(body: Message) -> str | None:
     ]
     texts = (
         body.part("error").text("message"),
-        *map(body.text, ("message", "error", "detail")),
+        *map(body.text, ("message", "error", "detail", "msg")),
+        body.part("detail").text("message"),
         body.part("detail", "error").text("message"),
         "; ".join(faults),
     )
@@ -72,4 +87,4 @@ def _said(body: Message) -> str | None:
         return html.unescape(title[1]).strip() if title else None
     if said.startswith('"'):  # A bare JSON string.
         return Message.of_body(b'{"said": %s}' % said.encode()).text("said") or said
-    return said or None
+    return said[:_LONGEST_MESSAGE] or None

@@ -6,15 +6,15 @@ import wave
 from collections.abc import Sequence
 
 from ...audio import RATE
-from ...text.languages import code_of, guess_code
+from ...text.languages import code_of
 from ..inline_names import names_within
 from ..job import Request
+from ..name_prompt import prompt_names, prompt_of
 from .services import Fields, is_whisper
 
-# Whisper reads 224 tokens of a prompt, at up to two a Chinese character. Groq takes 896 bytes.
-_PROMPT_BYTES = 400
+Field = tuple[str, str]
+
 _KEYWORD_BYTES = 2000
-_CHINESE_CHARACTER_CODES = ("zh", "yue", "ja")
 
 
 def hot_words(request: Request, fields: Fields) -> list[str]:
@@ -25,15 +25,10 @@ def hot_words(request: Request, fields: Fields) -> list[str]:
         # One angle bracket fails the whole request.
         names = (name.replace("<", " ").replace(">", " ") for name in request.names)
         return names_within(names, _KEYWORD_BYTES)
-    # A Chinese prompt can make Whisper answer in Chinese, whatever was spoken.
-    takes_any = not request.language or code_of(request.language) in _CHINESE_CHARACTER_CODES
-    names = (name for name in request.names if takes_any or guess_code(name) != "zh")
-    return names_within(names, _PROMPT_BYTES)
+    return prompt_names(request)
 
 
-def text_fields(
-    request: Request, model: str, fields: Fields, names: Sequence[str]
-) -> list[tuple[str, str]]:
+def text_fields(request: Request, model: str, fields: Fields, names: Sequence[str]) -> list[Field]:
     form = [("model", model)]
     tag = request.language
     if fields is Fields.KEYWORDS:
@@ -44,16 +39,10 @@ def text_fields(
         if tag:
             form.append(("language", _language(code_of(tag), model)))
         if names:
-            form.append(("prompt", _prompt(names)))
+            form.append(("prompt", prompt_of(names)))
         if is_whisper(model) and not request.is_command:
             form.append(("response_format", "verbose_json"))  # For the times of subtitles.
     return form
-
-
-def _prompt(names: Sequence[str]) -> str:
-    if guess_code("".join(names)) == "zh":
-        return "、".join(names) + "。"
-    return ", ".join(names)
 
 
 def _language(code: str, model: str) -> str:
@@ -64,7 +53,7 @@ def _language(code: str, model: str) -> str:
 class Form:
     """A multipart body. Its content type is known before its audio is."""
 
-    def __init__(self, fields: Sequence[tuple[str, str]]) -> None:
+    def __init__(self, fields: Sequence[Field]) -> None:
         self._fields = fields
         self._boundary = secrets.token_hex(16)
         self.content_type = f"multipart/form-data; boundary={self._boundary}"

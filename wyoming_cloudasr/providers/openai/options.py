@@ -23,7 +23,11 @@ def address_of(options: Values) -> Address:
 
 
 def model_of(options: Values) -> str:
-    return str(options["model"] or service_of(options).model)
+    """Empty if it must be given. whisper.cpp has one model, and reads no name."""
+    is_whisper_cpp = options["endpoint"] and address_of(options).is_whisper_cpp
+    return str(
+        options["model"] or service_of(options).model or ("whisper" if is_whisper_cpp else "")
+    )
 
 
 def _check(options: Values) -> None:
@@ -33,7 +37,7 @@ def _check(options: Values) -> None:
             "is missing. Give the server's URL, or set `service` to siliconflow, groq or openai.",
             "endpoint",
         )
-    if not (options["model"] or service.model):
+    if not model_of(options):
         raise ConfigError("is missing. Give the model's name as the server spells it.", "model")
     address = address_of(options)
     if options["service"] not in (None, "other") and service is not SERVICES[options["service"]]:

@@ -1,24 +1,22 @@
 """The `openai` provider: one upload for each utterance, once its audio has ended."""
 
 import asyncio
-import math
 from collections.abc import Callable, Sequence
-from functools import partial
 
 from ...audio import BYTES_PER_MS
-from ...audio.gate import may_hold_speech
 from ...config.providers import ProviderConfig
 from ..base import Provider
-from ..events import Done, Final, Ready, Usage
+from ..events import Done, Final, Sentence
 from ..job import Job
+from ..name_prompt import hear_without_echo
 from ..sockets.http import load_client
-from ..sockets.upload import Upload
 from .address import is_at_home
-from .errors import refusal
-from .form import Form, hot_words, text_fields
+from .dialect import Dialect
+from .form import hot_words, text_fields
 from .options import DECLARATION, address_of, model_of, service_of
 from .services import RETIRING_OPENAI_MODELS, SERVICES, Fields, codes_of
 from .transcript import sentences_of
+from .uploads import Uploads
 
 
 class OpenAICompatible(Provider):
@@ -33,11 +31,22 @@ class OpenAICompatible(Provider):
         self._model = model_of(self.options)
         self._fields = service.fields(self._model)
         self.endpoint = address_of(self.options)
-        self.path = self.endpoint.upload_path(service.base_path)
+        paths = self.endpoint.upload_paths(service.base_path)
+        self._dialect = Dialect(self.name, service, paths[:1] if service.hosts else paths)
         own_wait = self.options["work_seconds"]
         self.work_seconds = service.work_seconds if own_wait is None else own_wait
         self.max_speed = service.max_speed
         self.is_local = is_at_home(self.endpoint.host) and not self.options["api_key"]
+
+    @property
+    def path(self) -> str:
+        return self._dialect.paths[0]
+
+    @property
+    def slow_advice(self) -> str:
+        faster = [model for model in self._service.faster_models if model != self._model]
+        choice = f"Set `model` to {' or '.join(faster)}" if faster else "Choose a faster `model`"
+        return f"{choice}, add a second provider, or raise `work_seconds`."
 
     @property
     def spoken_codes(self) -> Sequence[str]:
@@ -45,7 +54,7 @@ class OpenAICompatible(Provider):
 
     @property
     def notices(self) -> list[str]:
-        notices = []
+        notices = self._dialect.notices
         if self.options["send_names"] and self._fields is Fields.NONE:
             notices.append("This service takes no hot words, so `send_names` does nothing.")
         if self._service is SERVICES["openai"] and self._model in RETIRING_OPENAI_MODELS:
@@ -53,41 +62,27 @@ class OpenAICompatible(Provider):
                 f"OpenAI shuts {self._model} down on 2027-02-26. "
                 f"Remove `model` to use {self._service.model}."
             )
+        if self._service.faster_models and self._model == self._service.model:
+            notices.append(
+                f"Some users wait 10 s or more for {self._model}. If commands time out, set "
+                f"`model` to {' or '.join(self._service.faster_models)}, which may not be free."
+            )
         return notices
 
     async def maintain(self, language: str | None, on_change: Callable[[], None]) -> None:
         await asyncio.to_thread(load_client)
 
     async def transcribe(self, job: Job) -> None:
-        request = job.request
-        names = hot_words(request, self._fields) if self.options["send_names"] else []
-        form = Form(text_fields(request, self._model, self._fields, names))
-        headers = {"Content-Type": form.content_type}
-        if key := self.options["api_key"]:
-            headers["Authorization"] = f"Bearer {key}"
-        upload = Upload(
-            partial(self._body, job, form),
-            on_open=partial(job.report, Ready()),
-            on_send=partial(self._count, job),
-        )
-        if reply := await upload.post(self.endpoint, self.path, headers):
-            text = reply.body.text("text")
-            has_error = reply.body.part("error").text("message") or reply.body.text("error")
-            if not reply.is_ok or text is None or (has_error and not text.strip()):
-                raise refusal(reply, self._service)
-            length_ms = len(job.audio) // BYTES_PER_MS
-            for sentence in sentences_of(reply.body, names, length_ms, request.is_command):
-                job.report(Final(sentence))
+        names = hot_words(job.request, self._fields) if self.options["send_names"] else []
+        uploads = Uploads(job, self.endpoint, self.options["api_key"], self._service)
+
+        async def hear(names: Sequence[str]) -> list[Sentence]:
+            fields = text_fields(job.request, self._model, self._fields, names)
+            if not (reply := await self._dialect.upload(uploads.send, fields)):
+                return []
+            uploads.count_answer()
+            return sentences_of(reply.body, len(job.audio) // BYTES_PER_MS, job.request.is_command)
+
+        for sentence in await hear_without_echo(hear, names if self._dialect.takes_names else ()):
+            job.report(Final(sentence))
         job.report(Done())
-
-    async def _body(self, job: Job, form: Form) -> bytes | None:
-        """None for audio with no speech: it would be billed, and the model would invent words."""
-        if not (job.request.is_check or await may_hold_speech(job.audio)):
-            return None
-        await job.audio.wait_for(math.inf)
-        return form.encode(await job.audio.read(0, len(job.audio)))
-
-    def _count(self, job: Job) -> None:
-        if job.audio.seconds < self._service.min_billed_seconds:
-            job.report(Usage({"duration": self._service.min_billed_seconds}))
-        job.count_sent(len(job.audio))

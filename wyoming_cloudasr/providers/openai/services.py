@@ -46,6 +46,8 @@ class Service:
     minute_prices: Mapping[str, float] = field(default_factory=dict)
     forbidden_advice: str | None = None
     """What a 403 means, where it is not a wrong key."""
+    faster_models: tuple[str, ...] = ()
+    """What its users turn to when the usual model is slow."""
 
     def fields(self, model: str) -> Fields:
         if not self.takes_hints:
@@ -70,6 +72,7 @@ SERVICES = {
         currency="CNY",
         minute_prices={"FunAudioLLM/SenseVoiceSmall": 0, "TeleAI/TeleSpeechASR": 0},
         forbidden_advice="Check real-name verification and the balance in SiliconFlow's console.",
+        faster_models=("Qwen/Qwen3-ASR-1.7B", "XingChenAGI/XingChenASR-V3.2"),
     ),
     "groq": Service(
         ("api.groq.com",),

@@ -9,14 +9,16 @@ from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 from ...config.options import ConfigError, Option, Values
-from ..errors import NetworkError
+from ..errors import NetworkError, ProxyError
 
 
 def is_loopback(host: str) -> bool:
     try:
-        return ipaddress.ip_address(host).is_loopback
+        address = ipaddress.ip_address(host)
     except ValueError:
-        return host == "localhost"
+        return host.removesuffix(".") == "localhost"
+    # Servers print 0.0.0.0 as their address, and dialling it reaches this machine.
+    return (getattr(address, "ipv4_mapped", None) or address).is_loopback or address.is_unspecified
 
 
 @dataclass(frozen=True)
@@ -62,18 +64,32 @@ class Endpoint:
 
     def proxy(self) -> str | None:
         """From the usual variables, the same for sockets and for HTTP."""
-        if urllib.request.proxy_bypass(self.authority):
+        if not (scheme := self._proxy_scheme()):
+            return None
+        proxy = urllib.request.getproxies()[scheme]
+        proxy = proxy if "://" in proxy else f"http://{proxy}"
+        return re.sub("^socks://", "socks5h://", proxy)  # As desktop settings spell it.
+
+    @property
+    def route(self) -> str:
+        """The host, with any proxy on the way to it. It holds no login."""
+        if not (scheme := self._proxy_scheme()):
+            return self.authority
+        proxy = _authority_of(urllib.request.getproxies()[scheme])
+        return f"{self.authority} through the proxy {proxy} ({scheme.upper()}_PROXY)"
+
+    def _proxy_scheme(self) -> str | None:
+        if is_loopback(self.host) or urllib.request.proxy_bypass(self.authority):
             return None
         proxies = urllib.request.getproxies()
         schemes = ("wss", "https", "all") if self.is_secure else ("ws", "http", "https", "all")
-        if not (proxy := next((proxies[scheme] for scheme in schemes if scheme in proxies), None)):
+        if not (scheme := next((scheme for scheme in schemes if scheme in proxies), None)):
             return None
-        proxy = proxy if "://" in proxy else f"http://{proxy}"
-        proxy = re.sub("^socks://", "socks5h://", proxy)  # As desktop settings spell it.
-        # Cleartext that is meant for this machine must not leave it.
-        if not self.is_secure and is_loopback(self.host):
-            return proxy if is_loopback(urlsplit(proxy).hostname or "") else None
-        return proxy
+        proxy_host = re.sub(r":\d*$", "", _authority_of(proxies[scheme])).strip("[]").lower()
+        return scheme if self._may_use(proxy_host) else None
+
+    def _may_use(self, proxy_host: str) -> bool:
+        return True
 
     def unreachable(self, error: Exception) -> NetworkError:
         """Only an OSError's text is safe to show: the others may quote a URL or a header."""
@@ -82,11 +98,18 @@ class Endpoint:
             cause = cause.__cause__ or cause.__context__
         if isinstance(cause, ssl.SSLCertVerificationError):
             return NetworkError(
-                f"The certificate of {self.authority} was refused: {cause.verify_message}",
+                f"The certificate of {self.route} was refused: {cause.verify_message}",
                 "Check this machine's clock and `endpoint`. SSL_CERT_FILE can name a private CA.",
             )
         reason = str(cause or "") or type(error).__name__
-        return NetworkError(f"Cannot reach {self.authority}: {reason}")
+        return (ProxyError if self.proxy() else NetworkError)(
+            f"Cannot reach {self.route}: {reason}"
+        )
+
+
+def _authority_of(proxy: str) -> str:
+    """Not by `urlsplit`, which takes part of a password with a `/` or `#` in it for the host."""
+    return re.split("[/?#]", proxy.rpartition("@")[2].rpartition("://")[2])[0]
 
 
 @functools.cache

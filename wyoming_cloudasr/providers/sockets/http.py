@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ... import __version__
-from ..errors import ProtocolError
+from ..errors import PROXY_LOGIN_ADVICE, ProtocolError, ProxyError
 from ..message import Message
 from .endpoint import Endpoint, tls_context
 
@@ -82,6 +82,7 @@ async def exchange(
                 extensions={"trace": trace},
             ) as reply,
         ):
+            _blame_proxy(endpoint, reply.status_code, reply.headers)
             content = b""
             async for chunk in reply.aiter_bytes():
                 content += chunk
@@ -90,3 +91,11 @@ async def exchange(
             return Reply(reply.status_code, reply.headers, Message.of_body(content))
     except (httpx.HTTPError, httpx.InvalidURL, SOCKSError, OSError, ValueError) as error:
         raise endpoint.unreachable(error) from None
+
+
+def _blame_proxy(endpoint: Endpoint, status: int, headers: Mapping[str, str]) -> None:
+    """Cleartext takes no tunnel, so a proxy's own refusal comes as if it were the vendor's."""
+    is_gateway_page = status in (502, 503, 504) and "json" not in headers.get("content-type", "")
+    if (status == 407 or is_gateway_page) and not endpoint.is_secure and endpoint.proxy():
+        advice = PROXY_LOGIN_ADVICE if status == 407 else None
+        raise ProxyError(f"Cannot reach {endpoint.route}", advice, vendor_code=f"HTTP {status}")

@@ -20,6 +20,7 @@ _MEANINGS = errors.by_code(
     ("45000000 45000151", errors.ProtocolError, None),
     ("45000001", errors.BadRequestError, None),
     ("45000081", errors.NetworkError, "The audio arrived too slowly. Check the network."),
+    ("45000292", errors.ThrottledError, errors.STREAMS_ADVICE),
     ("55000031", errors.UnavailableError, None),
 )
 _MEANINGS_BY_TEXT: dict[str, errors.Meaning] = {
@@ -29,8 +30,9 @@ _MEANINGS_BY_TEXT: dict[str, errors.Meaning] = {
         "Check the key, and that this account has this `model` and `billing`. "
         "New accounts have only seedasr.",
     ),
-    "concurrency": (errors.ThrottledError, None),
-    "quota exceeded": (errors.BillingError, None),
+    "concurrency": (errors.ThrottledError, errors.STREAMS_ADVICE),
+    "types: qp": (errors.ThrottledError, None),  # qps and qpm
+    "quota exceeded for": (errors.BillingError, None),  # A trial's is `..._lifetime`.
 }
 
 

@@ -7,6 +7,7 @@ from ..vocabulary import SEND_NAMES, VOCABULARY_ID
 
 CODES = ("zh", "en", "yue")
 COMMAND_SILENCE_MS = 500
+LEAST_SILENCE_MS, MOST_SILENCE_MS = 300, 5000
 _YUAN_AN_HOUR = {"seedasr": 1.0, "bigasr": 4.5}
 
 
@@ -86,7 +87,8 @@ DECLARATION = Declaration(
         Option(
             "end_window_size",
             "integer",
-            "Milliseconds of silence that close a sentence. "
+            "Milliseconds of silence that close a sentence, "
+            f"kept within the vendor's {LEAST_SILENCE_MS} to {MOST_SILENCE_MS}. "
             f"Unset: {COMMAND_SILENCE_MS} for commands, 800 for files.",
             minimum=200,
             maximum=10000,

@@ -12,7 +12,7 @@ from ..job import Job, Request
 from ..message import Message
 from ..sockets.provider import SocketProvider
 from .errors import error_of
-from .options import CODES, COMMAND_SILENCE_MS, DECLARATION
+from .options import CODES, COMMAND_SILENCE_MS, DECLARATION, LEAST_SILENCE_MS, MOST_SILENCE_MS
 from .task import DoubaoTask
 
 _PATH = "/api/v3/sauc/bigmodel_async"
@@ -44,10 +44,12 @@ class Volcengine(SocketProvider):
             keys = {"X-Api-Key": options["api_key"]}
         else:
             keys = {"X-Api-App-Key": options["app_id"], "X-Api-Access-Key": options["access_token"]}
+        task_id = str(uuid.uuid4())
         return _PATH, {
             **keys,
             "X-Api-Resource-Id": f"volc.{options['model']}.sauc.{options['billing']}",
-            "X-Api-Connect-Id": str(uuid.uuid4()),
+            "X-Api-Connect-Id": task_id,
+            "X-Api-Request-Id": task_id,
         }
 
     def refusal(self, status: int, body: Message) -> ProviderError:
@@ -56,11 +58,12 @@ class Volcengine(SocketProvider):
     async def protocol(self, job: Job) -> DoubaoTask:
         options = self.options
         usual_silence = COMMAND_SILENCE_MS if job.request.is_command else _RECORDING_SILENCE_MS
+        silence_ms = options["end_window_size"] or usual_silence
         request = {
             "model_name": "bigmodel",
             "show_utterances": True,
             "result_type": "full",
-            "end_window_size": options["end_window_size"] or usual_silence,
+            "end_window_size": min(max(silence_ms, LEAST_SILENCE_MS), MOST_SILENCE_MS),
             "force_to_speech_time": _SHORTEST_SENTENCE_MS,
             **{key: options[key] for key in _PASSED_ON if options[key] is not None},
         }

@@ -24,6 +24,8 @@ class DoubaoTask(VendorProtocol):
         self.framer = Framer(frame_ms=100)
         self._settings = settings
         self._closed: list[Sentence] = []
+        self._open_number: int | None = None
+        """The place of the latest sentence that was reported as open."""
         self._is_ready = False
         self._is_last = False
         self._log_id: str | None = None
@@ -56,12 +58,16 @@ class DoubaoTask(VendorProtocol):
         if not self._is_ready:
             self._is_ready = True
             yield Ready()
-        if utterances := result.parts("utterances"):
+        listed = result.parts("utterances")
+        if utterances := [utterance for utterance in listed if not _is_placeholder(utterance)]:
             yield from self._sentences(utterances)
         elif (text := result.text("text")) and not self._closed:
             yield Final(Sentence(text, number=0)) if self._is_last else Partial(text, 0)
         elif text and _letters(text) != _letters("".join(s.text for s in self._closed)):
             raise ProtocolError("The vendor sent words that belong to no sentence")
+        was_open = self._open_number == len(self._closed)
+        if was_open and len(listed) > len(utterances) == len(self._closed):
+            yield Partial("", self._open_number)  # The vendor took its words back.
         if self._is_last:
             if taken_ms := message.part("audio_info").number("duration"):
                 yield Usage({"duration": math.ceil(taken_ms / 1000)})
@@ -75,12 +81,19 @@ class DoubaoTask(VendorProtocol):
             if not (self._is_last or number < len(self._closed) or utterance.flag("definite")):
                 # With a second pass, a sentence stays open while the next one begins.
                 text = join_sentences(rest.text("text") or "" for rest in utterances[number:])
+                self._open_number = number
                 yield Partial(text, number, start_ms=utterance.number("start_time"))
                 return
             sentence = _sentence(utterance, number)
             if self._closed[number : number + 1] != [sentence]:
                 self._closed[number : number + 1] = [sentence]
                 yield Final(sentence)
+
+
+def _is_placeholder(utterance: Message) -> bool:
+    """The service may end its list with an entry that has no text and times of -1."""
+    is_timed_final = utterance.flag("definite") and utterance.number("end_time")
+    return not ((utterance.text("text") or "").strip() or is_timed_final)
 
 
 def _sentence(utterance: Message, number: int) -> Sentence:

@@ -24,7 +24,8 @@ from .snapshot import (
     Wait,
 )
 
-_THROTTLE_PAUSE_SECONDS = 0.25
+_THROTTLE_PAUSES_SECONDS = (0.25, 0.25, 0.5, 0.5)
+"""A vendor may count a stream for a second after it has closed."""
 
 
 def step(snapshot: Snapshot, now: float) -> list[Action]:
@@ -54,7 +55,7 @@ def _start_next(snapshot: Snapshot, now: float) -> Start | None:
         return Start(waiting[0].name, Role.PROBE if is_probe else Role.IN_ORDER)
     if any(now < _due(snapshot, attempt) for attempt in running):
         return None
-    return _retry(snapshot)
+    return _retry(snapshot) or _wait_for_stream(snapshot)
 
 
 def _retry(snapshot: Snapshot) -> Start | None:
@@ -63,8 +64,20 @@ def _retry(snapshot: Snapshot) -> Start | None:
         return None
     for attempt in sorted(snapshot.attempts, key=lambda attempt: attempt.provider.has_failed):
         if attempt.provider.has_room and _is_worth_retrying(snapshot, attempt):
-            pause = _THROTTLE_PAUSE_SECONDS if isinstance(attempt.error, ThrottledError) else 0
+            pause = _THROTTLE_PAUSES_SECONDS[0] if isinstance(attempt.error, ThrottledError) else 0
             return Start(attempt.provider.name, Role.RETRY, pause)
+    return None
+
+
+def _wait_for_stream(snapshot: Snapshot) -> Start | None:
+    """A provider that only lacks a free stream is asked again and again."""
+    for provider in snapshot.providers:
+        tries = [a for a in snapshot.attempts if a.provider.name == provider.name]
+        error = tries[-1].error if tries and provider.has_room else None
+        if isinstance(error, ThrottledError) and error.is_about_streams:
+            retries = sum(attempt.role is Role.RETRY for attempt in tries)
+            if retries < len(_THROTTLE_PAUSES_SECONDS):
+                return Start(provider.name, Role.RETRY, _THROTTLE_PAUSES_SECONDS[retries])
     return None
 
 
