@@ -18,7 +18,7 @@ import soundfile
 
 from tests.providers.harness import PATIENT
 from tests.support import SPEECH, ask, embedded
-from wyoming_cloudasr.providers.offline import engine
+from wyoming_cloudasr.providers.offline import sherpa
 from wyoming_cloudasr.text.numerals import ENGLISH_NUMBER, read_english
 
 _HALF_SECOND = bytes(16000)
@@ -64,7 +64,7 @@ async def measure(clips, folder):
     print("|---|---|---|---|---|")
     async with embedded(folder, {"type": "offline"}, **PATIENT) as server:
         for name, client in CLIENTS.items():
-            without = patch.object(engine, "end_in_silence", lambda samples: samples)
+            without = patch.object(sherpa, "end_in_silence", lambda samples: samples)
             for label, setting in (("no", without), ("yes", contextlib.nullcontext())):
                 with setting:
                     scores = [await score(server, clip, client) for clip in clips]

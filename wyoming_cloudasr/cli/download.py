@@ -11,8 +11,8 @@ from tqdm import tqdm
 from ..errors import CloudAsrError
 from ..providers.base import Provider
 from ..providers.errors import ProviderError
-from ..providers.offline.catalog import MODELS
-from ..providers.offline.download import Downloader
+from ..providers.offline.catalog import MODELS, Mirror
+from ..providers.offline.download import Downloader, store_for
 from ..providers.offline.options import mirror_url
 from ..providers.offline.provider import Offline, require_engine
 from ..providers.offline.store import ModelStore
@@ -29,12 +29,14 @@ def run(arguments: argparse.Namespace) -> int:
         raise CloudAsrError(f"--mirror {error}") from None
     configured = _configured_mirrors(arguments)
     if not (names := [arguments.model] if arguments.model else list(configured)):
-        choices = "".join(f"\n  {name:<12}{model.summary}" for name, model in MODELS.items())
+        choices = "".join(f"\n  {name:<15}{model.summary}" for name, model in MODELS.items())
         raise CloudAsrError(
             f"No provider needs a download. Name a model: wyoming-cloudasr download MODEL{choices}"
         )
     for name in names:
-        store = ModelStore(MODELS[name], data_dir(arguments))
+        store = store_for(MODELS[name], data_dir(arguments))
+        if store.model.is_whisper:
+            require_engine(store.model)  # The engine's packages also fetch and convert it.
         asyncio.run(_fetch(store, given_mirrors or configured.get(name) or store.model.mirrors))
         print(f"{store.model.title} is in {store.folder}, and its hashes are right.")
         if name not in configured:
@@ -44,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
                 f'[[providers]]\ntype = "offline"\nmodel = "{name}"'
             )
     try:
-        require_engine()
+        require_engine(None)
     except ProviderError as error:
         _LOGGER.warning("%s", error)
     return 0
@@ -54,7 +56,7 @@ async def fetch_model(provider: Provider) -> None:
     """Download the provider's model if it lacks it. After a failure, the next one can take over."""
     if isinstance(provider, Offline) and provider.store:
         try:
-            require_engine()
+            require_engine(provider.store.model)
             await _fetch(provider.store, provider.mirrors)
         except ProviderError as error:
             _LOGGER.warning("%s: %s", provider.name, error)
@@ -69,7 +71,7 @@ def _configured_mirrors(arguments: argparse.Namespace) -> dict[str, list[str]]:
     return found
 
 
-async def _fetch(store: ModelStore, mirrors: Sequence[str]) -> None:
+async def _fetch(store: ModelStore, mirrors: Sequence[Mirror]) -> None:
     model = store.model
     bar = None
 

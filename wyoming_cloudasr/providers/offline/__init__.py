@@ -1,1 +1,1 @@
-"""The embedded engine: sherpa-onnx, with a bundled English model or a folder of the user's."""
+"""The embedded engine, with a bundled model, a downloaded one or a folder of the user's."""

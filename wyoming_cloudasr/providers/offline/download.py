@@ -4,40 +4,48 @@ import asyncio
 import contextlib
 import logging
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import AsyncGenerator, Callable, Sequence
+from pathlib import Path
 
 from ...config.store import hand_to_folder_owner
 from ..errors import ProviderError
 from ..sockets.endpoint import Endpoint
-from .catalog import ModelFile
+from .catalog import HubRepo, Mirror, Model, ModelFile
 from .errors import DownloadError, WrongFileError
+from .hub import read_hub_file
 from .mirror import NotTheFileError, read_file
 from .store import NO_SPACE, ModelStore
+from .whisper.converted import WhisperStore
 
 _LOGGER = logging.getLogger(__name__)
 _PROGRESS_SECONDS = 1
 _MOST_BREAKS = 20
 
 
+def store_for(model: Model, data_folder: Path) -> ModelStore:
+    return (WhisperStore if model.is_whisper else ModelStore)(model, data_folder)
+
+
 class Downloader:
     """Fills one model's folder from its mirrors, and remembers how each mirror has behaved."""
 
-    def __init__(self, store: ModelStore, mirrors: Sequence[str]) -> None:
+    def __init__(self, store: ModelStore, mirrors: Sequence[Mirror]) -> None:
         self._store = store
         self._mirrors = list(mirrors)
-        self._wrong: set[tuple[str, ModelFile]] = set()
+        self._wrong: set[tuple[Mirror, ModelFile]] = set()
         """Copies with the wrong hash. Asking again would cost the whole download each time."""
 
     async def fetch(self, on_progress: Callable[[int], None]) -> None:
-        """Return once every file is in place with its pinned hash, or raise ProviderError."""
+        """Return once the model is ready to load, or raise ProviderError."""
         store = self._store
         try:
-            if not await asyncio.to_thread(store.lacking):
+            if not store.has_leftovers and await asyncio.to_thread(store.is_ready):
                 return
             reporter = asyncio.create_task(self._report(on_progress))
             try:
                 async with store.locked():
                     await self._fetch_lacking()
+                    await store.finish()
             finally:
                 reporter.cancel()
         except OSError as error:
@@ -73,7 +81,7 @@ class Downloader:
             try:
                 await self._fetch_from(mirror, file)
             except ProviderError as error:
-                failures.append(f"{Endpoint.parse(mirror).authority}: {error.message}")
+                failures.append(f"{_name_of(mirror)}: {error.message}")
                 _LOGGER.debug("%s was not downloaded from %s", file.name, failures[-1])
                 continue
             # The mirror that worked goes first for the next file: a blocked one costs a long wait.
@@ -83,7 +91,7 @@ class Downloader:
         kind = WrongFileError if is_hopeless else DownloadError
         raise kind(f"Cannot download {self._store.model.title}. {'; '.join(failures)}")
 
-    async def _fetch_from(self, mirror: str, file: ModelFile) -> None:
+    async def _fetch_from(self, mirror: Mirror, file: ModelFile) -> None:
         store = self._store
         while (mirror, file) not in self._wrong:
             was_begun = store.part_size(file) > 0
@@ -97,7 +105,7 @@ class Downloader:
                 self._wrong.add((mirror, file))
         raise WrongFileError(f"its {file.name} has the wrong SHA-256 hash")
 
-    async def _complete_part(self, mirror: str, file: ModelFile) -> None:
+    async def _complete_part(self, mirror: Mirror, file: ModelFile) -> None:
         """A broken connection is resumed at once, as long as each one brings something."""
         breaks = 0
         while (start := self._store.part_size(file)) < file.size:
@@ -111,7 +119,7 @@ class Downloader:
                 if self._store.part_size(file) == start or breaks > _MOST_BREAKS:
                     raise
 
-    async def _append(self, mirror: str, file: ModelFile, start: int) -> None:
+    async def _append(self, mirror: Mirror, file: ModelFile, start: int) -> None:
         path = self._store.part_path(file)
         with path.open("ab") as part:
             hand_to_folder_owner(path)
@@ -120,7 +128,17 @@ class Downloader:
                 part.write(chunk)
                 part.flush()
 
-            async with contextlib.aclosing(read_file(mirror, file, start)) as chunks:
+            async with contextlib.aclosing(_read(mirror, file, start)) as chunks:
                 async for chunk in chunks:
                     # An SD card can stall for seconds, which must not hold up anyone's command.
                     await asyncio.to_thread(write, chunk)
+
+
+def _name_of(mirror: Mirror) -> str:
+    return "Hugging Face" if isinstance(mirror, HubRepo) else Endpoint.parse(mirror).authority
+
+
+def _read(mirror: Mirror, file: ModelFile, start: int) -> AsyncGenerator[bytes, None]:
+    if isinstance(mirror, HubRepo):
+        return read_hub_file(mirror, file, start)
+    return read_file(mirror, file, start)

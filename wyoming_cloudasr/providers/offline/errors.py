@@ -19,6 +19,10 @@ class WrongFileError(ProviderError):
     default_advice = "It was not used. Set `mirrors` to a host that has the original files."
 
 
+class ConversionError(ProviderError):
+    code = "conversion_failed"
+
+
 class DiskError(ProviderError):
     code = "disk"
     default_advice = "Free some space on that disk."

@@ -18,8 +18,8 @@ def is_sense_voice(folder: Path) -> bool:
     return b"<|yue|>" in (folder / "tokens.txt").read_bytes()
 
 
-def load_folder(folder: Path) -> Any:
-    """A child process goes first: sherpa-onnx answers a damaged model by exiting the process."""
+def try_in_child(folder: Path) -> None:
+    """Raise ValueError if it does not run. sherpa-onnx answers a damaged model by exiting."""
     command = [sys.executable, "-P", __file__, str(folder)]
     try:
         trial = subprocess.run(
@@ -32,20 +32,20 @@ def load_folder(folder: Path) -> Any:
     if trial.returncode:
         said = trial.stderr.decode(errors="replace").strip().splitlines()
         raise ValueError(said[-1] if said else f"the engine ended with status {trial.returncode}")
-    return _load(folder)
 
 
-def _load(folder: Path) -> Any:
+def load_folder(folder: Path, code: str) -> Any:
+    """Only SenseVoice takes the language."""
     from sherpa_onnx import OfflineRecognizer
 
     files = str(model_file(folder)), str(folder / "tokens.txt")
     if is_sense_voice(folder):
-        return OfflineRecognizer.from_sense_voice(*files, use_itn=True)
+        return OfflineRecognizer.from_sense_voice(*files, language=code, use_itn=True)
     return OfflineRecognizer.from_paraformer(*files)
 
 
 def _try_out(folder: Path) -> None:
-    recognizer = _load(folder)
+    recognizer = load_folder(folder, "auto")
     stream = recognizer.create_stream()
     stream.accept_waveform(16000, [0.0] * 16000)
     recognizer.decode_stream(stream)

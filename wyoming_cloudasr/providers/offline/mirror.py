@@ -1,8 +1,10 @@
 """Reading one file from one mirror, over HTTP."""
 
 import asyncio
+import contextlib
 import ipaddress
 from collections.abc import AsyncGenerator, Mapping
+from typing import Any
 from urllib.parse import urljoin, urlsplit
 
 from ...errors import printable
@@ -11,7 +13,7 @@ from ..sockets.http import USER_AGENT, load_client
 from .catalog import ModelFile
 from .errors import DownloadError
 
-_CONNECT_SECONDS = 10
+CONNECT_SECONDS = 10
 _SILENT_SECONDS = 30
 _MOST_REDIRECTS = 10
 
@@ -26,11 +28,7 @@ async def read_file(mirror: str, file: ModelFile, start: int) -> AsyncGenerator[
     import httpx
     from socksio import SOCKSError  # httpx lets it through unwrapped.
 
-    # ModelScope refuses a request with no User-Agent. Ranges count unencoded bytes.
-    headers = {"User-Agent": USER_AGENT, "Accept-Encoding": "identity"}
-    if start:
-        headers["Range"] = f"bytes={start}-"
-    timeout = httpx.Timeout(_SILENT_SECONDS, connect=_CONNECT_SECONDS)
+    timeout = httpx.Timeout(_SILENT_SECONDS, connect=CONNECT_SECONDS)
     url = mirror + file.name
     # Redirects are followed here, since each host has its own answer to whether to use the proxy.
     for _ in range(_MOST_REDIRECTS):
@@ -40,19 +38,14 @@ async def read_file(mirror: str, file: ModelFile, start: int) -> AsyncGenerator[
                 httpx.AsyncClient(
                     verify=tls_context(), proxy=endpoint.proxy(), trust_env=False, timeout=timeout
                 ) as client,
-                client.stream("GET", url, headers=headers) as reply,
+                client.stream("GET", url, headers=request_headers(start)) as reply,
             ):
                 if reply.has_redirect_location:
                     url = redirect_target(url, reply.headers["Location"])
                     continue
-                position = body_start(reply.status_code, reply.headers, file, start)
-                async for chunk in reply.aiter_raw():
-                    if position + len(chunk) > file.size:
-                        raise NotTheFileError("it sent more than the file holds")
-                    yield chunk[max(start - position, 0) :]
-                    position += len(chunk)
-                if position < file.size:
-                    raise NotTheFileError("it sent less than the file holds")
+                async with contextlib.aclosing(bytes_from(reply, file, start)) as chunks:
+                    async for chunk in chunks:
+                        yield chunk
                 return
         except httpx.TimeoutException:
             raise DownloadError(f"{endpoint.authority} did not answer in time") from None
@@ -61,6 +54,24 @@ async def read_file(mirror: str, file: ModelFile, start: int) -> AsyncGenerator[
         except (httpx.HTTPError, httpx.InvalidURL, SOCKSError, OSError, ValueError) as error:
             raise DownloadError(endpoint.unreachable(error).message) from None
     raise DownloadError("it redirects too many times")
+
+
+def request_headers(start: int) -> dict[str, str]:
+    # ModelScope refuses a request with no User-Agent. Ranges count unencoded bytes.
+    headers = {"User-Agent": USER_AGENT, "Accept-Encoding": "identity"}
+    return headers | {"Range": f"bytes={start}-"} if start else headers
+
+
+async def bytes_from(reply: Any, file: ModelFile, start: int) -> AsyncGenerator[bytes, None]:
+    """The file from `start` to its end, out of a streamed reply of httpx or httpx2."""
+    position = body_start(reply.status_code, reply.headers, file, start)
+    async for chunk in reply.aiter_raw():
+        if position + len(chunk) > file.size:
+            raise NotTheFileError("it sent more than the file holds")
+        yield chunk[max(start - position, 0) :]
+        position += len(chunk)
+    if position < file.size:
+        raise NotTheFileError("it sent less than the file holds")
 
 
 def redirect_target(url: str, location: str) -> str:

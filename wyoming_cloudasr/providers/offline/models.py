@@ -1,4 +1,4 @@
-"""The bundled English model."""
+"""The bundled English model, and whether the engines are installed."""
 
 import base64
 import functools
@@ -13,6 +13,12 @@ from ...config.memory_file import memory_file
 @functools.cache
 def is_installed() -> bool:
     return all(map(importlib.util.find_spec, ("sherpa_onnx", "moonshine_voice", "pymicro_vad")))
+
+
+def is_whisper_installed() -> bool:
+    """An install from before Whisper has the rest of the extra without these."""
+    packages = "ctranslate2", "huggingface_hub", "safetensors", "tokenizers"
+    return all(map(importlib.util.find_spec, packages))
 
 
 def load_bundled() -> Any:

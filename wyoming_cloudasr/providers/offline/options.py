@@ -52,7 +52,8 @@ DECLARATION = Declaration(
         Option(
             "model",
             "choice",
-            f"`{_BUNDLED}` is bundled. The others know Mandarin, and are downloaded once chosen. "
+            f"`{_BUNDLED}` is bundled. The others are downloaded once chosen, and know Mandarin. "
+            "Whisper knows 99 languages, and is slow on a Raspberry Pi. "
             + " ".join(f"`{name}` is {model.summary}." for name, model in MODELS.items()),
             _BUNDLED,
             choices=(_BUNDLED, *MODELS),

@@ -8,17 +8,20 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from pathlib import Path
 
+from ...audio import BYTES_PER_MS
 from ...config.providers import ProviderConfig
 from ...errors import install_hint
+from ...text.languages import code_of
 from ..base import Download, Provider
 from ..errors import BadRequestError, ProviderError
-from ..events import Done, Final, Ready
-from ..job import Job
-from .catalog import MODELS, megabytes
-from .download import Downloader
+from ..events import Done, Final, Ready, Sentence
+from ..job import Job, Request
+from .catalog import LARGE_MODEL_WORK_SECONDS, MODELS, Mirror, Model, megabytes
+from .download import Downloader, store_for
+from .engine import Hints
 from .errors import ModelMissingError
 from .folder import is_sense_voice
-from .models import is_installed
+from .models import is_installed, is_whisper_installed
 from .options import DECLARATION
 from .store import ModelStore
 from .worker import Worker, worker_for
@@ -26,8 +29,6 @@ from .worker import Worker, worker_for
 _LOGGER = logging.getLogger(__name__)
 _FIRST_RETRY_SECONDS, _LONGEST_RETRY_SECONDS = 15, 1800
 _ARRIVAL_POLL_SECONDS = 1
-# An allowance for the larger models on a Raspberry Pi, not a measurement.
-_LARGE_MODEL_WORK_SECONDS = 3
 
 
 class Offline(Provider):
@@ -45,18 +46,19 @@ class Offline(Provider):
         if self._own_folder:
             more = ["yue", "ja", "ko"] if is_sense_voice(self._own_folder) else []
             self._codes = ["zh", "en", *more]
-        if self._model or self._own_folder:
-            self.work_seconds = _LARGE_MODEL_WORK_SECONDS
+            self.work_seconds = LARGE_MODEL_WORK_SECONDS
+        if self._model:
+            self.work_seconds = self._model.work_seconds
         self._has_right_files = False
         self._downloads_by_itself = False
 
     @cached_property
     def store(self) -> ModelStore | None:
         """Where its model is kept, if that is one that must be downloaded."""
-        return ModelStore(self._model, self.folder) if self._model else None
+        return store_for(self._model, self.folder) if self._model else None
 
     @property
-    def mirrors(self) -> Sequence[str]:
+    def mirrors(self) -> Sequence[Mirror]:
         return self.options["mirrors"] or (self._model.mirrors if self._model else ())
 
     @property
@@ -65,7 +67,7 @@ class Offline(Provider):
 
     async def prepare(self) -> None:
         """Load the model. If that is not here yet, set `download` and check that it would fit."""
-        require_engine()
+        require_engine(self._model)
         if self.store and not await self._has_model(self.store):
             self.download = self.download or _download_so_far(self.store)
             self.store.check_room()
@@ -74,24 +76,26 @@ class Offline(Provider):
 
     async def maintain(self, language: str | None, on_change: Callable[[], None]) -> None:
         try:
-            require_engine()
+            require_engine(self._model)
             if self.store:
                 await self._download_until_whole(self.store, on_change)
-            await self._worker.load()
+            code = code_of(language) if language else None
+            await self._worker.load(code if code in self._codes else None)
         except ProviderError as error:
             _LOGGER.warning("%s: %s", self.name, error)
 
     async def transcribe(self, job: Job) -> None:
-        require_engine()
+        require_engine(self._model)
         await self.require_model()
         job.report(Ready())
-        await self._worker.load()
-        code = self.spoken_code(job.request)
+        hints = self._hints(job.request)
+        await self._worker.load(hints.code)
         pcm = await job.audio.read(0, sys.maxsize)
         while pcm:
-            sentence, length = await self._worker.decode_piece(pcm, job.sent_bytes, code)
+            text, length = await self._worker.decode_piece(pcm, hints)
+            start_ms = job.sent_bytes // BYTES_PER_MS
             job.count_sent(length)
-            job.report(Final(sentence))
+            job.report(Final(Sentence(text, start_ms, job.sent_bytes // BYTES_PER_MS)))
             pcm = pcm[length:]
         job.report(Done())
 
@@ -100,18 +104,21 @@ class Offline(Provider):
         if self.store and not await self._has_model(self.store):
             raise self._missing_error(self.store)
 
+    def _hints(self, request: Request) -> Hints:
+        return Hints(self.spoken_code(request), request.language == "zh-TW", request.is_command)
+
     @cached_property
     def _worker(self) -> Worker:
         if self.store:
             advice = f"Check that {self.store.model.memory} is free, or choose another `model`."
-            return worker_for(self.store.folder, advice)
-        return worker_for(self._own_folder, "Check `model_dir`, or install again.")
+            return worker_for(self.store.folder, self.store.model.is_whisper, advice)
+        return worker_for(self._own_folder, False, "Check `model_dir`, or install again.")
 
     async def _has_model(self, store: ModelStore) -> bool:
         """The hashes are checked once, before the files are first loaded."""
         if not self._has_right_files and store.looks_whole:
             try:
-                self._has_right_files = not await asyncio.to_thread(store.lacking)
+                self._has_right_files = await asyncio.to_thread(store.is_ready)
             except OSError as error:
                 raise store.disk_error(error) from None
         if self._has_right_files:
@@ -124,11 +131,12 @@ class Offline(Provider):
             return ModelMissingError(download.error.message, download.error.advice)
         if store.looks_whole:
             return ModelMissingError(f"The files of {title} in {store.folder} are damaged")
-        received = megabytes(store.received_bytes)
-        return ModelMissingError(
-            f"{title} is not downloaded yet: {received} of {megabytes(store.model.size)} are here",
-            "Wait until the download ends." if self._downloads_by_itself else None,
-        )
+        advice = "Wait until the download ends." if self._downloads_by_itself else None
+        received, size = store.received_bytes, store.model.size
+        if store.model.is_whisper and received == size:
+            return ModelMissingError(f"{title} is downloaded, but not converted yet", advice)
+        share = f"{megabytes(received)} of {megabytes(size)}"
+        return ModelMissingError(f"{title} is not downloaded yet: {share} are here", advice)
 
     async def _download_until_whole(self, store: ModelStore, on_change: Callable[[], None]) -> None:
         def on_progress(received: int) -> None:
@@ -167,10 +175,12 @@ class Offline(Provider):
             _LOGGER.info("%s: %d%% of %s is downloaded.", self.name, percent, model.title)
 
 
-def require_engine() -> None:
-    if not is_installed():
+def require_engine(model: Model | None) -> None:
+    lacks_whisper = model and model.is_whisper and not is_whisper_installed()
+    if lacks_whisper or not is_installed():
+        part = "Whisper's part of the" if is_installed() else "The"
         raise BadRequestError(
-            "The embedded engine is not installed",
+            f"{part} embedded engine is not installed",
             f"{install_hint('offline')} (or build the image with OFFLINE=true).",
         )
 
@@ -181,6 +191,10 @@ def _download_so_far(store: ModelStore, error: ProviderError | None = None) -> D
 
 async def _wait_for_files(store: ModelStore, seconds: float) -> None:
     """The wait ends early if the `download` command or the user brings the files meanwhile."""
-    deadline, was_whole = time.monotonic() + seconds, store.looks_whole
-    while time.monotonic() < deadline and store.looks_whole == was_whole:  # noqa: ASYNC110
+
+    def arrival() -> tuple[bool, bool]:
+        return store.received_bytes == store.model.size, store.looks_whole
+
+    deadline, before = time.monotonic() + seconds, arrival()
+    while time.monotonic() < deadline and arrival() == before:  # noqa: ASYNC110
         await asyncio.sleep(_ARRIVAL_POLL_SECONDS)

@@ -26,6 +26,7 @@ class ModelStore:
     def __init__(self, model: Model, data_folder: Path) -> None:
         self.model = model
         self.folder = data_folder / "models" / model.folder_name
+        self.lock_descriptors: tuple[int, ...] = ()
         self._data_folder = data_folder
 
     def path(self, file: ModelFile) -> Path:
@@ -39,22 +40,32 @@ class ModelStore:
 
     @property
     def looks_whole(self) -> bool:
-        """Whether every file is in place with the right size. Unlike `lacking`, it is instant."""
-        return all(_size(self.path(file)) == file.size for file in self.model.files)
+        """Whether every file is in place with the right size. Unlike `is_ready`, it is instant."""
+        return all(has_size(self.path(file), file) for file in self.model.files)
 
     @property
     def received_bytes(self) -> int:
         """It is read from the disk, so it shows another process's download too."""
         return sum(
-            file.size
-            if _size(self.path(file)) == file.size
-            else min(self.part_size(file), file.size)
+            file.size if has_size(self.path(file), file) else min(self.part_size(file), file.size)
             for file in self.model.files
         )
 
+    @property
+    def has_leftovers(self) -> bool:
+        """Whether `finish` has something to delete."""
+        return False
+
+    def is_ready(self) -> bool:
+        """Whether the model can be loaded. It blocks for as long as hashing takes."""
+        return not self.lacking()
+
     def lacking(self) -> list[ModelFile]:
         """The files that are absent or damaged. It blocks for as long as hashing takes."""
-        return [file for file in self.model.files if not _is_exactly(self.path(file), file)]
+        return [file for file in self.model.files if not is_exactly(self.path(file), file)]
+
+    async def finish(self) -> None:
+        """Make the downloaded files ready to load. The caller holds the lock."""
 
     def check_room(self) -> None:
         """Raise DiskError if the rest of the download cannot be stored. It makes no folder."""
@@ -62,7 +73,7 @@ class ModelStore:
         nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
         if not (nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK)):
             raise self.disk_error(OSError(errno.EACCES, f"{nearest} is not a writable folder"))
-        needed = self.model.size - self.received_bytes + _SPARE_BYTES
+        needed = self.model.size - self.received_bytes + self.model.converted_size + _SPARE_BYTES
         if (free := shutil.disk_usage(nearest).free) < needed:
             raise DiskError(
                 f"The disk is too full for {self.model.title}: it needs {megabytes(needed)} "
@@ -86,13 +97,14 @@ class ModelStore:
         try:
             while not _try_lock(descriptor):  # noqa: ASYNC110 (a blocking wait cannot be cancelled)
                 await asyncio.sleep(_LOCK_POLL_SECONDS)
+            self.lock_descriptors = (descriptor,)
             yield
         finally:
             os.close(descriptor)
 
     def is_part_right(self, file: ModelFile) -> bool:
         """Whether the part has the pinned hash. If so, it is on the disk for good. It blocks."""
-        if not _is_exactly(self.part_path(file), file):
+        if not is_exactly(self.part_path(file), file):
             return False
         with self.part_path(file).open("rb") as part:
             os.fsync(part.fileno())
@@ -106,11 +118,17 @@ def _size(path: Path) -> int:
         return 0
 
 
-def _is_exactly(path: Path, file: ModelFile) -> bool:
-    if _size(path) != file.size:
-        return False
+def has_size(path: Path, file: ModelFile) -> bool:
+    return _size(path) == file.size
+
+
+def is_exactly(path: Path, file: ModelFile) -> bool:
+    return has_size(path, file) and file_as_found(path).sha256 == file.sha256
+
+
+def file_as_found(path: Path) -> ModelFile:
     with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest() == file.sha256
+        return ModelFile(path.name, _size(path), hashlib.file_digest(stream, "sha256").hexdigest())
 
 
 def _try_lock(descriptor: int) -> bool:

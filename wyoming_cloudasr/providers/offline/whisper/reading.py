@@ -1,0 +1,42 @@
+"""Judging what Whisper wrote. It writes something for any sound, and can get stuck on a phrase."""
+
+import re
+from dataclasses import dataclass
+
+_NO_SPEECH_CHANCE = 0.6
+_SURE_SCORE = -0.7
+# As in the subtitles that it learnt from: [Music], (rires), *Musik*, ♪ a song's words ♪.
+_SOUND_LABEL = re.compile(r"\[[^]]*]?|[(（][^)）]*[)）]?|【[^】]*】?|\*[^*]+\*|[♪♫]+[^♪♫]*[♪♫]*")
+_SAID_TWICE = re.compile(r"(\w{3,})\1")
+_STUCK = re.compile(r"(\S\D{0,100}?)(?:\W*\1){4,}")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One pass of the model over one piece of audio."""
+
+    text: str
+    score: float
+    """The mean log of its tokens' chances."""
+    no_speech_chance: float
+    is_cut_off: bool
+    """It was stopped after more tokens than anyone says in that time."""
+
+    @property
+    def is_noise(self) -> bool:
+        return self.no_speech_chance > _NO_SPEECH_CHANCE and self.score < _SURE_SCORE
+
+    @property
+    def may_be_stuck(self) -> bool:
+        return self.is_cut_off or bool(_SAID_TWICE.search(re.sub(r"\W", "", self.text.lower())))
+
+    @property
+    def spoken(self) -> str:
+        """The words that someone said."""
+        if self.is_noise:
+            return ""
+        # A character of several tokens may lack its last.
+        text = _SOUND_LABEL.sub(" ", self.text.replace("\ufffd", ""))
+        if self.is_cut_off:
+            text = _STUCK.sub(r"\1", text)
+        return " ".join(text.split()) if any(map(str.isalnum, text)) else ""
