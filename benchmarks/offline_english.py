@@ -21,6 +21,8 @@ from tests.support import SPEECH, ask, embedded
 from wyoming_cloudasr.providers.offline import sherpa
 from wyoming_cloudasr.text.numerals import ENGLISH_NUMBER, read_english
 
+from .speech_to_action.scoring import edit_distance
+
 _HALF_SECOND = bytes(16000)
 CLIENTS = {
     "sends the clip as it is": lambda pcm: pcm,
@@ -36,22 +38,13 @@ def words(text):
     return [read_english(word) if re.fullmatch(ENGLISH_NUMBER, word) else word for word in found]
 
 
-def word_errors(said, heard):
-    row = list(range(len(heard) + 1))
-    for count, word in enumerate(said, 1):
-        above, row = row, [count]
-        for index, other in enumerate(heard):
-            row.append(min(above[index] + (word != other), above[index + 1] + 1, row[-1] + 1))
-    return row[-1]
-
-
 async def score(server, clip, client):
     pcm = soundfile.read(clip, dtype="int16")[0].tobytes()
     answer = await ask(server, client(pcm), "en-US")
     if answer.error:
         raise SystemExit(f"{clip.name}: {answer.error}")
     said = words(clip.with_suffix(".txt").read_text(encoding="utf-8"))
-    return word_errors(said, words(answer.text)), len(said)
+    return edit_distance(said, words(answer.text)), len(said)
 
 
 def rate(scores):

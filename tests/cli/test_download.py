@@ -1,4 +1,4 @@
-"""Getting a Mandarin model in each way that a user can, from a local mirror of stand-ins."""
+"""Getting a model in each way that a user can, from a local mirror of stand-ins."""
 
 import asyncio
 import sys
@@ -47,6 +47,8 @@ async def test_with_no_model_named_it_lists_them_and_fetches_nothing(tmp_path):
     assert result.status == 1
     for fact in ("sensevoice", "240 MB", "paraformer", "82 MB", "memory", "License"):
         assert fact in result.err
+    for fact in ("whisper-base ", "293 MB", "whisper-small ", "970 MB"):
+        assert fact in result.err
     assert not list(tmp_path.rglob("models"))
 
 
@@ -85,6 +87,17 @@ async def test_transcribe_downloads_the_configured_model(tmp_path, stand_in_cli,
         result = await run_cli("transcribe", tmp_path / "a.wav", "--config", config)
     assert result.out == "开灯\n"
     assert "100%" in result.err
+
+
+async def test_whisper_is_downloaded_converted_and_checked(tmp_path, stand_in_cli):
+    async with FakeMirror("whisper-base") as mirror:
+        config = "--config", write_config(tmp_path, mirror.config())
+        result = await run_cli("download", *config)
+    assert result.status == 0
+    assert "Converting Whisper Base" in result.err
+    assert "100%" in result.err
+    result = await run_cli("check", *config)
+    assert result.status == 0
 
 
 async def test_home_assistant_tests_applies_and_watches(tmp_path, stand_in_cli, speech):

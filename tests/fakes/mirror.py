@@ -17,14 +17,17 @@ import pytest
 from aiohttp import web
 
 from tests.providers.tiny_models import paraformer, sense_voice
+from tests.providers.tiny_whisper import whisper_files
 from wyoming_cloudasr.cli import main
-from wyoming_cloudasr.providers.offline.catalog import MODELS, ModelFile
+from wyoming_cloudasr.providers.offline.catalog import MODELS, WHISPER_WEIGHTS, ModelFile
 
 WEIGHTS = "model.int8.onnx"
 
 
 @functools.cache
 def stand_in_files(model):
+    if model.startswith("whisper"):
+        return whisper_files()
     with tempfile.TemporaryDirectory() as scratch:
         make = {"sensevoice": sense_voice, "paraformer": paraformer}[model]
         folder = make(Path(scratch, model))
@@ -54,6 +57,8 @@ class FakeMirror:
 
     def __init__(self, model="sensevoice", ssl=None, **habits):
         self.model = model
+        self.path = "/files/"
+        self.headers = []
         self.files = dict(stand_in_files(model))
         self.requests = []
         self.status = None
@@ -71,7 +76,7 @@ class FakeMirror:
         await self._runner.setup()
         await web.TCPSite(self._runner, "127.0.0.1", 0, ssl_context=self._ssl).start()
         self.port = self._runner.addresses[0][1]
-        self.url = f"{'https' if self._ssl else 'http'}://127.0.0.1:{self.port}/files/"
+        self.url = f"{'https' if self._ssl else 'http'}://127.0.0.1:{self.port}{self.path}"
         return self
 
     async def __aexit__(self, *_):
@@ -82,8 +87,10 @@ class FakeMirror:
         return {"type": "offline", "model": self.model, "mirrors": [self.url], **options}
 
     async def _serve(self, request):
-        name, start = request.path.removeprefix("/files/"), request.http_range.start or 0
+        name, start = request.path.removeprefix(self.path), request.http_range.start or 0
         self.requests.append((name, start))
+        self.headers.append(request.headers)
+        is_weights = name in (WEIGHTS, WHISPER_WEIGHTS)
         if not request.headers.get("User-Agent"):
             return web.Response(status=403)
         if self.redirect_to:
@@ -100,12 +107,12 @@ class FakeMirror:
         if self.tells_length:
             reply.content_length = len(body)
         await reply.prepare(request)
-        if name == WEIGHTS and self.breaks:
+        if is_weights and self.breaks:
             await reply.write(body[: self.breaks.pop(0)])
             request.transport.close()
             return reply
         await reply.write(body[: len(body) // 2])
-        if name == WEIGHTS:
+        if is_weights:
             await self.gate.wait()
         await reply.write(body[len(body) // 2 :])
         return reply

@@ -85,6 +85,10 @@ def test_the_add_on_has_the_engine_and_other_images_only_when_asked(variable, pr
     assert output("sh", "-c", "\n".join(steps)) == project
 
 
+def test_the_unit_lets_whisper_compile_its_kernels():
+    assert "\nMemoryDenyWriteExecute" not in (ROOT / "deploy/wyoming-cloudasr.service").read_text()
+
+
 def test_nothing_kills_the_server_while_it_answers_its_last_utterances():
     service = yaml.safe_load((ROOT / "compose.yaml").read_text())["services"]["cloudasr"]
     unit = (ROOT / "deploy/wyoming-cloudasr.service").read_text()

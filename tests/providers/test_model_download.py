@@ -59,11 +59,17 @@ def test_the_real_pins_are_those_that_other_projects_have():
     if not facts.exists():
         pytest.skip("the shared reference is not here")
     text = facts.read_text(encoding="utf-8")
-    for model in MODELS.values():
+    for model in (MODELS["sensevoice"], MODELS["paraformer"]):
         for file in model.files:
             assert f"`{file.name}` | {file.size:,} | `{file.sha256}`" in text
         for url in model.mirrors:
-            assert f"`{re.sub('hf-mirror.com', 'huggingface.co', url)}`" in text
+            repository, revision = re.search(r"([^/]+/[^/]+)/resolve/(\w+)/$", url).groups()
+            assert re.search(rf"{repository}(/resolve/|`, revision\s+`){revision}", text)
+
+
+@pytest.mark.parametrize("model", ["sensevoice", "paraformer"])
+def test_a_mandarin_model_has_a_mirror_in_mainland_china(model):
+    assert MODELS[model].mirrors[1].startswith("https://modelscope.cn/models/")
 
 
 async def test_a_model_is_fetched_once(store):

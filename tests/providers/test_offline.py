@@ -67,16 +67,16 @@ async def test_the_bundled_model_takes_only_english(tmp_path, speech):
 
 
 async def test_the_server_answers_while_the_engine_decodes(tmp_path, monkeypatch, speech):
-    from wyoming_cloudasr.providers.offline.engine import Engine
+    from wyoming_cloudasr.providers.offline.sherpa import SherpaEngine
 
-    entered, may_go_on, decode = threading.Event(), threading.Event(), Engine.decode
+    entered, may_go_on, decode = threading.Event(), threading.Event(), SherpaEngine.decode
 
     def held_decode(*arguments):
         entered.set()
         assert may_go_on.wait(30)
         return decode(*arguments)
 
-    monkeypatch.setattr(Engine, "decode", held_decode)
+    monkeypatch.setattr(SherpaEngine, "decode", held_decode)
     async with embedded(tmp_path, OFFLINE, **PATIENT) as server, Client(server.uri) as other:
         asking = asyncio.create_task(ask(server, speech, "en-US"))
         await until(entered.is_set)
@@ -99,6 +99,38 @@ async def test_sensevoice_is_told_the_language_of_each_request(tmp_path, speech)
     provider = provider_for(OFFLINE | {"model_dir": str(sense_voice(tmp_path / "model"))})
     for language, text in [("zh-CN", "开灯"), ("en-US", "On"), (None, "カイ"), ("zh-TW", "开灯")]:
         assert (await decoded(provider, speech, language)).text == text
+
+
+async def test_sensevoice_gets_the_features_that_its_model_asks_for(tmp_path, speech):
+    from sherpa_onnx import OfflineRecognizer
+
+    folder = sense_voice(tmp_path / "model", reports_level=True)
+    untouched = OfflineRecognizer.from_sense_voice(
+        str(folder / "model.int8.onnx"), str(folder / "tokens.txt")
+    )
+    stream = untouched.create_stream()
+    stream.accept_waveform(16000, np.frombuffer(speech, "<i2") / 32768)
+    untouched.decode_stream(stream)
+    level = stream.result.text.partition("=")[2]
+    assert float(level) > 5  # It is below zero if the samples are not scaled to 16 bits.
+    provider = provider_for(OFFLINE | {"model_dir": str(folder)})
+    for language, text in [("zh-CN", "开灯"), ("en-US", "On"), (None, "カイ"), ("zh-CN", "开灯")]:
+        assert (await decoded(provider, speech, language)).text == f"{text}={level}"
+
+
+async def test_sensevoice_is_loaded_once_for_a_home_with_one_language(
+    tmp_path, monkeypatch, speech
+):
+    from wyoming_cloudasr.providers.offline import sherpa
+
+    codes, load = [], sherpa.load_folder
+    monkeypatch.setattr(sherpa, "load_folder", lambda *it: codes.append(it[1]) or load(*it))
+    provider = provider_for(OFFLINE | {"model_dir": str(sense_voice(tmp_path / "model"))})
+    await provider.maintain("en-US", lambda: None)
+    await provider.prepare()
+    for pcm, language in [(speech, "en-US"), (silence(0.5), None), (speech, "en-GB")]:
+        await decoded(provider, pcm, language)
+    assert codes == ["en"]
 
 
 @pytest.mark.parametrize("missing", ["tokens.txt", "model.int8.onnx"])

@@ -6,8 +6,12 @@ from dataclasses import dataclass
 _NO_SPEECH_CHANCE = 0.6
 _SURE_SCORE = -0.7
 # As in the subtitles that it learnt from: [Music], (rires), *Musik*, ♪ a song's words ♪.
-_SOUND_LABEL = re.compile(r"\[[^]]*]?|[(（][^)）]*[)）]?|【[^】]*】?|\*[^*]+\*|[♪♫]+[^♪♫]*[♪♫]*")
-_SAID_TWICE = re.compile(r"(\w{3,})\1")
+_SOUND_LABEL = re.compile(
+    r"\[[^]]*]?|[(（][^)）]*[)）]?|【[^】]*】?|\*[^\W\d][^*]*\*|[♪♫]+[^♪♫]*[♪♫]*"
+)
+_SPEAKER_MARK = re.compile(r"^\s*-\s*(?=[^\W\d])|>>")
+# Whole words, or any run in the scripts that have no spaces: Thai, Lao, Japanese and Chinese.
+_SAID_TWICE = re.compile(r"\b(\w.{2,}?)\W+\1\b|([\u0e00-\u0eff\u3040-\u9fff]{2,})\W*\2", re.I)
 _STUCK = re.compile(r"(\S\D{0,100}?)(?:\W*\1){4,}")
 
 
@@ -28,7 +32,7 @@ class Reading:
 
     @property
     def may_be_stuck(self) -> bool:
-        return self.is_cut_off or bool(_SAID_TWICE.search(re.sub(r"\W", "", self.text.lower())))
+        return self.is_cut_off or bool(_SAID_TWICE.search(self.text))
 
     @property
     def spoken(self) -> str:
@@ -37,6 +41,7 @@ class Reading:
             return ""
         # A character of several tokens may lack its last.
         text = _SOUND_LABEL.sub(" ", self.text.replace("\ufffd", ""))
+        text = _SPEAKER_MARK.sub(" ", text)
         if self.is_cut_off:
             text = _STUCK.sub(r"\1", text)
         return " ".join(text.split()) if any(map(str.isalnum, text)) else ""
