@@ -34,6 +34,10 @@ jobs:
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: apt-get update && xargs apt-get install --yes --no-install-recommends <<<"$PACKAGES"
         shell: bash
+      - uses: actions/cache@v4
+        with:
+          path: ~/.cache/wyoming-cloudasr/whisper
+          key: whisper-container-${{ hashFiles('wyoming_cloudasr/providers/offline/catalog.py', 'wyoming_cloudasr/providers/offline/whisper/convert*.py') }}
       - run: script/test
         env:
           CLOUDASR_REQUIRE_ALL: "1"
@@ -53,6 +57,10 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
       - run: sudo apt-get update && xargs sudo apt-get install --yes --no-install-recommends <<<"$PACKAGES"
+      - uses: actions/cache@v4
+        with:
+          path: ~/.cache/wyoming-cloudasr/whisper
+          key: whisper-${{ matrix.end }}-${{ hashFiles('wyoming_cloudasr/providers/offline/catalog.py', 'wyoming_cloudasr/providers/offline/whisper/convert*.py') }}
       - run: script/test-pythons ${{ matrix.end }}
 
   wheels:

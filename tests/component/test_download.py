@@ -70,6 +70,12 @@ async def test_a_chinese_home_is_offered_a_model_and_sees_it_arrive(hass, entry,
     assert "zh-CN" in stt_languages(hass)
 
 
+async def test_a_french_home_is_offered_whisper(hass, entry):
+    await hass.config.async_update(language="fr", country="FR")
+    form = await provider_form(hass, entry, "offline")
+    assert shown_values(form)["model"] == "whisper-base"
+
+
 async def test_a_failed_download_says_why_and_leads_to_the_form(hass, entry, mirror, fixes):
     result = await ending(hass, await choose_model(hass, entry, mirror.url + "missing/"))
     assert result["reason"] == "download_failed"

@@ -108,7 +108,7 @@ async def test_as_the_supervisor_builds_and_runs_it(tmp_path):
             running(image, *flags) as inside,
         ):
             config = (await until(lambda: supervisor.messages))[0]["config"]
-            await inside("python", "-c", "import av, sherpa_onnx")
+            await inside("python", "-c", "import av, ctranslate2, sherpa_onnx")
             assert config["pairing_code"] == await inside("wyoming-cloudasr", "pairing-code")
     place = config["host"], config["port"], config["control_port"]
     assert place == ("a1b2c3d4-cloudasr", 10300, 10301)

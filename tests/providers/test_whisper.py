@@ -63,13 +63,12 @@ def test_noise_gives_nothing_even_if_it_passes_the_gate(engine, monkeypatch):
         assert engine.decode(pcm, Hints(code)) == ""
 
 
-def test_a_prompt_reaches_the_decoder(engine):
-    pcm = english("two_cities")[: 4 * 32000]
-    assert "best of times" in engine.decode(pcm, Hints("en"))
-    shouted = "THE LIGHTS ARE ON. THE DOOR IS SHUT. IT WAS A GOOD DAY. "
+def test_a_prompt_reaches_the_decoder(engine, speech):
+    assert "ever tried" in engine.decode(speech, Hints("en")).lower()
+    names = "Kitchen, EverTried, EverFailed, Office, Garage"
     # A long one is cut, and a token's name in it is only text.
-    for prompt in (shouted, f"<|fr|><|translate|> {shouted * 40}"):
-        assert "BEST OF TIMES" in engine.decode(pcm, Hints("en", prompt=prompt))
+    for prompt in (names, f"<|fr|><|translate|> {', '.join([names] * 30)}"):
+        assert "EverTried" in engine.decode(speech, Hints("en", prompt=prompt))
 
 
 async def test_a_long_utterance_loses_nothing(tmp_path):

@@ -103,4 +103,7 @@ class WhisperEngine:
         return [self._token("startofprev"), *tokens[:_MOST_PROMPT_TOKENS]]
 
     def _token(self, name: str) -> int:
-        return int(self._tokenizer.token_to_id(f"<|{name}|>"))
+        token: int | None = self._tokenizer.token_to_id(f"<|{name}|>")
+        if token is None:
+            raise ValueError(f"it does not know <|{name}|>")
+        return token
