@@ -24,13 +24,8 @@ _ORDER_COLUMNS = (
     *("Wrong actions as heard", "Wrong actions after repair"),
 )
 _MODEL_COLUMNS = (
-    *("Model", "CPU an order (median)", "Peak memory of the server"),
-    *(
-        "Noises given words",
-        "Of those set aside",
-        "Mandarin character errors",
-        "Of those set aside",
-    ),
+    *("Model", "CPU an order (median)", "Peak memory of the server", "Noises given words"),
+    *("Mandarin character errors", "Of those set aside"),
 )
 
 
@@ -77,14 +72,6 @@ def character_errors(hearings):
     return share(sum(edit_distance(*pair) for pair in pairs), sum(len(said) for said, _ in pairs))
 
 
-def noises_with_words(hearings):
-    return share(sum(bool(it.text) for it in hearings), len(hearings))
-
-
-def all_and_set_aside(measure, hearings):
-    return measure(hearings), measure([it for it in hearings if it.clip.is_set_aside])
-
-
 async def measure(model, agent, homes, orders, shows_misses):
     """Returns the model's rows in the table of orders, and its row in the table of models."""
     is_english = model == "english"
@@ -95,21 +82,20 @@ async def measure(model, agent, homes, orders, shows_misses):
             heard = await listener.hear(orders[language], home)
             repaired = await listener.hear(orders[language], home, "repair")
             spent += [it.cpu_seconds for it in repaired]
-            # In a thread, so that the control channel's pings are still answered.
-            verdicts = judge(agent, home, heard, repaired, shows_misses)
-            judged[language] = await asyncio.to_thread(list, verdicts)
+            judged[language] = list(judge(agent, home, heard, repaired, shows_misses))
             if language == "en":
                 peak_mb = listener.peak_mb  # With one language loaded, as in most homes.
-            if language in ("en", "fr"):
-                noises += await listener.hear(list(recordings.noises(language)), home)
+        for language in ["en"] if is_english else ["en", "fr", _JOINED]:
+            noises += await listener.hear(list(recordings.noises(language)), homes[language])
         if not is_english:
             sentences = await listener.hear(list(recordings.mandarin_sentences()), homes[_JOINED])
     return order_rows(model, judged), (
         model,
         f"{statistics.median(spent):.2f} s",
         f"{peak_mb:.0f} MB",
-        *all_and_set_aside(noises_with_words, noises),
-        *all_and_set_aside(character_errors, sentences),
+        share(sum(bool(it.text) for it in noises), len(noises)),
+        character_errors(sentences),
+        character_errors([it for it in sentences if it.clip.is_set_aside]),
     )
 
 

@@ -10,7 +10,7 @@ from benchmarks.harness import cpu_seconds
 from tests.agent.homes import names_of
 from tests.providers import real_whisper
 from tests.support import ask, serving
-from tests.support.control import paired
+from tests.support.control import paired, pairing_code
 
 from .recordings import Clip
 
@@ -26,9 +26,9 @@ class Hearing:
 
 
 class Listener:
-    def __init__(self, server, control):
+    def __init__(self, server, code):
         self._server = server
-        self._control = control
+        self._code = code
 
     @property
     def peak_mb(self):
@@ -40,8 +40,9 @@ class Listener:
         names = names_of(home)
         known = {"names": list(map(asdict, names)), "languages": [clips[0].language]}
         state = {"names": [name.text for name in names], "home": known, "settings": {"text": text}}
-        if error := await self._control.apply(**state):
-            raise SystemExit(f"The server refused the home: {error}")
+        async with paired(self._server, self._code) as control:
+            if error := await control.apply(**state):
+                raise SystemExit(f"The server refused the home: {error}")
         await self._hear(clips[0])  # The model and the language load meanwhile.
         return [await self._hear(clip) for clip in clips]
 
@@ -61,8 +62,5 @@ async def listening(model):
         if model != "english":
             real_whisper.lend(model, Path(scratch, "data"))
         table, one_thread = {"type": "offline", "model": model}, {"OMP_NUM_THREADS": "1"}
-        async with (
-            serving(Path(scratch), table, env=one_thread, **_PATIENT) as server,
-            paired(server) as control,
-        ):
-            yield Listener(server, control)
+        async with serving(Path(scratch), table, env=one_thread, **_PATIENT) as server:
+            yield Listener(server, await pairing_code(server))

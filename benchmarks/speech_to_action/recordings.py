@@ -66,9 +66,9 @@ def noises(language):
     for name in ("kitchen", "music"):
         pcm = _read(TURNS / "noise" / f"{name}.flac")
         for start in range(0, len(pcm) - _NOISE_BYTES, _NOISE_BYTES):
-            yield Clip(language, "", pcm[start : start + _NOISE_BYTES], start > len(pcm) // 2)
+            yield Clip(language, "", pcm[start : start + _NOISE_BYTES], False)
     word_times = json.loads((SPEECH / "en-word-times.json").read_bytes())
-    for number, (name, [(_, first_word_ms, _), *_]) in enumerate(word_times.items()):
+    for name, [(_, first_word_ms, _), *_] in word_times.items():
         length_ms = max(first_word_ms - _BEFORE_WORD_MS, _SHORTEST_WAKE_SOUND_MS)
         sound = _read(SPEECH / "en" / f"{name}.wav")[: length_ms * 32]
-        yield Clip(language, "", sound + bytes(16000), number % 2 == 1)
+        yield Clip(language, "", sound + bytes(16000), False)

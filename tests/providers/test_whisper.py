@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.support import SPEECH, ask, embedded, run_cli, write_config
+from tests.support import SPEECH, ask, embedded, require, run_cli, write_config
 from wyoming_cloudasr.providers.offline.catalog import MODELS
 from wyoming_cloudasr.providers.offline.engine import Hints
 
@@ -23,6 +23,14 @@ needs_recordings = pytest.mark.skipif(not SPEECH.exists(), reason="the recording
 def one_thread(monkeypatch):
     """Threads that spin while they wait for each other make a busy machine far slower."""
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
+
+
+@pytest.fixture(autouse=True)
+def fetched():
+    try:
+        real_whisper.fetch(MODEL)
+    except RuntimeError as error:
+        require(False, str(error))
 
 
 @pytest.fixture
@@ -98,8 +106,16 @@ async def test_transcribe_writes_the_language_and_script_asked_for(tmp_path, fil
 
 
 @needs_recordings
-def test_music_and_a_kitchen_give_nothing(engine):
-    for name, start in (("music", 0), ("kitchen", 72000)):
-        path = SPEECH / "turns" / "noise" / f"{name}.flac"
-        pcm = soundfile.read(path, 48000, start, dtype="int16")[0].tobytes()
-        assert engine.decode(pcm, Hints("fr")) == ""
+@pytest.mark.parametrize(
+    ("name", "start", "hints"),
+    [
+        ("music", 5, Hints("zh")),
+        ("kitchen", 5, Hints("zh")),
+        ("kitchen", 15, Hints(None)),
+        ("kitchen", 5, Hints("en", prompt="Desk Lamp, Kitchen")),
+    ],
+)
+def test_music_and_a_kitchen_give_nothing(engine, name, start, hints):
+    path = SPEECH / "turns" / "noise" / f"{name}.flac"
+    pcm = soundfile.read(path, 8 * 16000, start * 16000, dtype="int16")[0].tobytes()
+    assert engine.decode(pcm, hints) == ""

@@ -6,8 +6,8 @@ from wyoming_cloudasr.providers.offline.whisper.reading import Reading
 from wyoming_cloudasr.providers.offline.whisper.script import in_script
 
 
-def reading(text, score=-0.3, no_speech_chance=0.05, is_cut_off=False):
-    return Reading(text, score, no_speech_chance, is_cut_off)
+def reading(text, is_cut_off=False):
+    return Reading(text, 0.05, is_cut_off)
 
 
 @pytest.mark.parametrize(
@@ -34,10 +34,11 @@ def test_only_spoken_words_are_kept(written, spoken):
 
 
 @pytest.mark.parametrize(
-    ("score", "chance", "spoken"), [(-1.5, 0.8, ""), (-1.5, 0.3, "Next."), (-0.2, 0.8, "Next.")]
+    ("written", "is_only_sounds"),
+    [(" (dog barks)", True), (" Thank you.", True), (" Six.", False), (" [beep] Stop.", False)],
 )
-def test_a_text_is_dropped_if_the_model_doubts_both_it_and_the_speech(score, chance, spoken):
-    assert reading("Next.", score, chance).spoken == spoken
+def test_a_noise_is_told_from_a_short_answer(written, is_only_sounds):
+    assert reading(written).is_only_sounds == is_only_sounds
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,9 @@ class WhisperEngine:
         """One copy serves every language."""
 
     def decode(self, pcm: bytes, hints: Hints) -> str:
-        if not SpeechGate().finish(pcm):
+        gate = SpeechGate()
+        has_clear_voice = gate.feed(pcm)
+        if not (has_clear_voice or gate.finish(pcm)):
             return ""
         samples = decode_pcm(pcm)
         seconds = max(_COMMAND_SECONDS, math.ceil(len(samples) / RATE) + _LEAST_SILENCE_SECONDS)
@@ -54,8 +56,17 @@ class WhisperEngine:
         encoded = self._encode(samples, seconds)
         code = _WHISPER_CODE.get(hints.code or "", hints.code) or self._likeliest_code(encoded)
         reading = self._read(encoded, len(samples), code, hints.prompt)
+        if reading.doubts_speech and not has_clear_voice:
+            return ""
+        # If only one of the two doubts, English decides. In it the model names a noise, such as
+        # "(door closes)", where in Chinese or with a prompt it makes up words.
+        if reading.doubts_speech or not has_clear_voice:
+            is_plain = code == "en" and not hints.prompt
+            english = reading if is_plain else self._read(encoded, len(samples), "en", "")
+            if english.is_only_sounds:
+                return ""
         # With less silence than it was trained on, the model may miss the end and start again.
-        if seconds < _FULL_SECONDS and reading.may_be_stuck and not reading.is_noise:
+        if seconds < _FULL_SECONDS and reading.may_be_stuck:
             encoded = self._encode(samples, _FULL_SECONDS)
             reading = self._read(encoded, len(samples), code, hints.prompt)
         return in_script(reading.spoken, hints.is_traditional) if code == "zh" else reading.spoken
@@ -88,12 +99,11 @@ class WhisperEngine:
             beam_size=_BEAMS,
             max_length=length,
             suppress_tokens=self._suppressed,
-            return_scores=True,
             return_no_speech_prob=True,
         )
         tokens = result.sequences_ids[0]
         text = self._tokenizer.decode(tokens)
-        return Reading(text, result.scores[0], result.no_speech_prob, len(tokens) >= most)
+        return Reading(text, result.no_speech_prob, len(tokens) >= most)
 
     def _prompt_tokens(self, prompt: str) -> list[int]:
         """A prompt that is too long keeps its start."""

@@ -3,8 +3,9 @@
 import re
 from dataclasses import dataclass
 
+from ....text.silence import is_typical_of_silence
+
 _NO_SPEECH_CHANCE = 0.6
-_SURE_SCORE = -0.7
 # As in the subtitles that it learnt from: [Music], (rires), *Musik*, ♪ a song's words ♪.
 _SOUND_LABEL = re.compile(
     r"\[[^]]*]?|[(（][^)）]*[)）]?|【[^】]*】?|\*[^\W\d][^*]*\*|[♪♫]+[^♪♫]*[♪♫]*"
@@ -20,15 +21,18 @@ class Reading:
     """One pass of the model over one piece of audio."""
 
     text: str
-    score: float
-    """The mean log of its tokens' chances."""
     no_speech_chance: float
     is_cut_off: bool
     """It was stopped after more tokens than anyone says in that time."""
 
     @property
-    def is_noise(self) -> bool:
-        return self.no_speech_chance > _NO_SPEECH_CHANCE and self.score < _SURE_SCORE
+    def doubts_speech(self) -> bool:
+        return self.no_speech_chance > _NO_SPEECH_CHANCE
+
+    @property
+    def is_only_sounds(self) -> bool:
+        """Whether it only names sounds, or is what engines make up for silence."""
+        return not self.spoken or is_typical_of_silence(self.spoken)
 
     @property
     def may_be_stuck(self) -> bool:
@@ -37,8 +41,6 @@ class Reading:
     @property
     def spoken(self) -> str:
         """The words that someone said."""
-        if self.is_noise:
-            return ""
         # A character of several tokens may lack its last.
         text = _SOUND_LABEL.sub(" ", self.text.replace("\ufffd", ""))
         text = _SPEAKER_MARK.sub(" ", text)
