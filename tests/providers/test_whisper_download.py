@@ -13,6 +13,7 @@ from huggingface_hub import constants
 from tests.fakes import silence
 from tests.fakes.mirror import FakeMirror, stand_in_files, stand_ins  # noqa: F401
 from tests.support import ask, embedded, until
+from tests.support.ports import free_port
 from wyoming_cloudasr.providers.offline import provider as offline_provider
 from wyoming_cloudasr.providers.offline.catalog import MODELS, WHISPER_WEIGHTS, HubRepo
 from wyoming_cloudasr.providers.offline.download import Downloader, store_for
@@ -133,6 +134,16 @@ async def test_the_hubs_redirect_keeps_the_range(downloaded, hub):
         hub.redirect_to = file_host.url
         await fetch_from_hub(downloaded)
     assert file_host.requests == [(WHISPER_WEIGHTS, 500)]
+
+
+@pytest.mark.parametrize(
+    ("endpoint", "reason"),
+    [("http://127.0.0.1:{port}", "Cannot reach 127.0.0.1"), ("http://[broken", "HF_ENDPOINT")],
+)
+async def test_a_hub_that_is_not_there_is_a_clear_error(store, hub, monkeypatch, endpoint, reason):
+    template = endpoint.format(port=free_port()) + "/{filename}"
+    monkeypatch.setattr(constants, "HUGGINGFACE_CO_URL_TEMPLATE", template)
+    assert reason in str(await failure(fetch_from_hub(store)))
 
 
 async def test_the_hubs_offline_switch_is_obeyed(store, hub, monkeypatch):
