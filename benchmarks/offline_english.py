@@ -18,8 +18,10 @@ import soundfile
 
 from tests.providers.harness import PATIENT
 from tests.support import SPEECH, ask, embedded
-from wyoming_cloudasr.providers.offline import engine
+from wyoming_cloudasr.providers.offline import sherpa
 from wyoming_cloudasr.text.numerals import ENGLISH_NUMBER, read_english
+
+from .speech_to_action.scoring import edit_distance
 
 _HALF_SECOND = bytes(16000)
 CLIENTS = {
@@ -36,22 +38,13 @@ def words(text):
     return [read_english(word) if re.fullmatch(ENGLISH_NUMBER, word) else word for word in found]
 
 
-def word_errors(said, heard):
-    row = list(range(len(heard) + 1))
-    for count, word in enumerate(said, 1):
-        above, row = row, [count]
-        for index, other in enumerate(heard):
-            row.append(min(above[index] + (word != other), above[index + 1] + 1, row[-1] + 1))
-    return row[-1]
-
-
 async def score(server, clip, client):
     pcm = soundfile.read(clip, dtype="int16")[0].tobytes()
     answer = await ask(server, client(pcm), "en-US")
     if answer.error:
         raise SystemExit(f"{clip.name}: {answer.error}")
     said = words(clip.with_suffix(".txt").read_text(encoding="utf-8"))
-    return word_errors(said, words(answer.text)), len(said)
+    return edit_distance(said, words(answer.text)), len(said)
 
 
 def rate(scores):
@@ -64,7 +57,7 @@ async def measure(clips, folder):
     print("|---|---|---|---|---|")
     async with embedded(folder, {"type": "offline"}, **PATIENT) as server:
         for name, client in CLIENTS.items():
-            without = patch.object(engine, "end_in_silence", lambda samples: samples)
+            without = patch.object(sherpa, "end_in_silence", lambda samples: samples)
             for label, setting in (("no", without), ("yes", contextlib.nullcontext())):
                 with setting:
                     scores = [await score(server, clip, client) for clip in clips]
