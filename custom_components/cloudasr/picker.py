@@ -12,7 +12,15 @@ from .client import ChannelError, RequestError
 from .const import EMBEDDED
 from .coordinator import Coordinator
 from .protocol import Feature, Price, ProviderType
-from .words import joined, language_name, language_summary, phrase, price_summary, provider_title
+from .words import (
+    joined,
+    language_name,
+    language_summary,
+    phrase,
+    price_summary,
+    provider_title,
+    translated,
+)
 
 SERVICE = "service"
 OWN_SERVER = "compatible"
@@ -20,7 +28,7 @@ _SERVICE_KEY_URLS = {
     "groq": "https://console.groq.com/keys",
     "openai": "https://platform.openai.com/api-keys",
 }
-_EMBEDDED_MODEL_BEYOND_ENGLISH = "sensevoice"
+_EMBEDDED_MODELS_BEYOND_ENGLISH = ("sensevoice", "whisper-base")
 
 
 @dataclass(frozen=True)
@@ -79,6 +87,8 @@ async def async_choice_of(coordinator: Coordinator, table: Mapping[str, Any]) ->
 def label(coordinator: Coordinator, choice: Choice) -> str:
     hass = coordinator.hass
     parts = [choice.title(hass), *choice.summary(hass)]
+    if caution := translated(hass, f"common.caution_{choice.key}"):
+        parts.insert(1, caution)
     if lacking := languages_lacking(coordinator, choice.languages):
         parts.append(phrase(hass, "lacks", languages=lacking))
     return " · ".join(parts)
@@ -116,9 +126,11 @@ async def _fitted(coordinator: Coordinator, choice: Choice) -> Choice:
     """The embedded engine starts with a model that has the home's language, if there is one."""
     if choice.key != EMBEDDED or not languages_lacking(coordinator, choice.languages):
         return choice
-    other = replace(choice, values={CONF_MODEL: _EMBEDDED_MODEL_BEYOND_ENGLISH})
-    other = await _described(coordinator, other)
-    return choice if languages_lacking(coordinator, other.languages) else other
+    for model in _EMBEDDED_MODELS_BEYOND_ENGLISH:
+        other = await _described(coordinator, replace(choice, values={CONF_MODEL: model}))
+        if not languages_lacking(coordinator, other.languages):
+            return other
+    return choice
 
 
 async def _described(coordinator: Coordinator, choice: Choice) -> Choice:

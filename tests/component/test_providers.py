@@ -199,6 +199,7 @@ async def test_the_picker_has_what_fits_best_first_with_prices(hass, entry):
     assert list(offered)[-1] == "huawei"
     assert not offered.keys() & {"gummy", "offline"}
     assert offered["volcengine"] == "Volcengine Doubao · Chinese, English, Cantonese · CN¥1.00/hour"
+    assert offered["siliconflow"].startswith("SiliconFlow · can be very slow")
     assert offered["siliconflow"].endswith("free")
     assert "US$" in offered["groq"]
     assert "billed by the call" in offered["huawei"]

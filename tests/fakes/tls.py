@@ -49,6 +49,7 @@ def make_tls(folder):
         _sign("Test CA", ca_key, ca_key, x509.BasicConstraints(True, 0), signs_certificates)
     )
     names = [x509.DNSName("localhost"), x509.IPAddress(ipaddress.ip_address("127.0.0.1"))]
+    names.append(x509.DNSName("vendor.test"))  # For tests through a proxy.
     server_file.write_bytes(
         _sign("localhost", key, ca_key, x509.SubjectAlternativeName(names))
         + key.private_bytes(_PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())

@@ -19,7 +19,7 @@ from wyoming_cloudasr.providers.offline.download import Downloader
 from wyoming_cloudasr.providers.offline.mirror import redirect_target
 from wyoming_cloudasr.providers.offline.store import ModelStore
 
-from .proxies import Proxy, listening
+from .proxies import FAR_HOST, Proxy, listening
 
 FILES = stand_in_files("sensevoice")
 GOOD = FILES[WEIGHTS]
@@ -212,11 +212,10 @@ async def test_a_redirect_keeps_the_range_and_chooses_the_proxy_anew(store, monk
     put(store, f"{WEIGHTS}.part", GOOD[:500])
     async with (
         FakeMirror() as cdn,
-        FakeMirror(redirect_to=cdn.url) as front,
+        FakeMirror(redirect_to=cdn.url.replace("127.0.0.1", FAR_HOST)) as front,
         listening(proxy := Proxy(cdn.port)) as port,
     ):
         monkeypatch.setenv("all_proxy", f"socks5://127.0.0.1:{port}")
-        monkeypatch.setenv("no_proxy", f"127.0.0.1:{front.port}")
         await fetch(store, front)
     assert (starts(cdn), len(proxy.requests)) == ([500], 2)
     assert held(store) == FILES
@@ -228,6 +227,7 @@ async def test_https_is_verified_and_goes_through_the_proxy(store, tmp_path, mon
         assert "certificate" in str(await failure(fetch(store, mirror)))
         monkeypatch.setattr(mirror_module, "tls_context", lambda: tls.client)
         monkeypatch.setenv("https_proxy", f"http://127.0.0.1:{port}")
+        mirror.url = mirror.url.replace("127.0.0.1", FAR_HOST)
         await fetch(store, mirror)
     assert [request.split()[0] for request in proxy.requests] == ["CONNECT"] * 2
 

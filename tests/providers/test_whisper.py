@@ -79,6 +79,13 @@ def test_a_prompt_reaches_the_decoder(engine, speech):
         assert "EverTried" in engine.decode(speech, Hints("en", prompt=prompt))
 
 
+async def test_the_homes_names_are_its_prompt(tmp_path, speech):
+    real_whisper.lend(MODEL, tmp_path / "data")
+    names = ["Kitchen", "EverTried", "EverFailed", "Office", "Garage"]
+    async with embedded(tmp_path, WHISPER, names=names, text="verbatim", **PATIENT) as server:
+        assert "EverTried" in (await ask(server, speech, "en-US")).text
+
+
 async def test_a_long_utterance_loses_nothing(tmp_path):
     real_whisper.lend(MODEL, tmp_path)
     provider = provider_for(WHISPER)

@@ -54,7 +54,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
 
     command("check", "Validate the config, try each provider, and say what to fix.")
 
-    download = command("download", "Download a Mandarin model for the embedded engine.")
+    download = command("download", "Download a model for the embedded engine.")
     download.add_argument(
         "model",
         nargs="?",

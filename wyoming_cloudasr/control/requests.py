@@ -5,9 +5,12 @@ import json
 from ..config.providers import parse_provider
 from ..errors import CloudAsrError
 from ..providers.registry import DECLARATIONS
+from ..recognition.decisions.deadlines import CHECK_SECONDS
 from ..recognition.recognizer import Recognizer
 from . import messages
 from .state import PushedState
+
+_MOST_TEST_SECONDS = 300
 
 
 class InvalidMessageError(CloudAsrError):
@@ -27,7 +30,7 @@ async def answer(
                 await state.apply(request.get("state"), recognizer)
             case "test":
                 config = parse_provider(request.get("provider"), DECLARATIONS, "home_assistant")
-                error = await recognizer.test(config)
+                error = await recognizer.test(config, _test_seconds(request))
             case "validate":
                 config = parse_provider(request.get("provider"), DECLARATIONS, "home_assistant")
                 facts = messages.provider_facts(config)
@@ -43,6 +46,14 @@ async def answer(
     except CloudAsrError as refusal:
         error = refusal
     return messages.result(request_id, error)
+
+
+def _test_seconds(request: messages.Json) -> float:
+    """A client that does not say how long it waits has the protocol's promise of 15 s."""
+    seconds = request.get("seconds", CHECK_SECONDS)
+    if type(seconds) is not int or not 0 < seconds <= _MOST_TEST_SECONDS:
+        raise InvalidMessageError(f"`seconds` must be an integer from 1 to {_MOST_TEST_SECONDS}.")
+    return seconds
 
 
 def _parse(raw: str | bytes) -> messages.Json:

@@ -15,7 +15,7 @@ from ..providers.job import Job, Request
 from .decisions import deadlines
 from .decisions.completeness import Evidence, Verdict, judge
 from .decisions.snapshot import State
-from .errors import CappedError, OverCapError, UntranslatedError
+from .errors import CappedError, OverCapError, UntranslatedError, stall_of
 from .managed import ManagedProvider
 
 _LOGGER = logging.getLogger(__name__)
@@ -90,6 +90,11 @@ class Attempt:
         return self.state in (State.COMPLETE, State.EMPTY)
 
     @property
+    def failure(self) -> ProviderError:
+        """Its error, or else why it missed its deadline."""
+        return self.error or stall_of(self.managed.provider, self.job)
+
+    @property
     def is_billed(self) -> bool:
         return bool(self.job.sent_bytes) and not self.managed.provider.is_local
 
@@ -133,7 +138,9 @@ class Attempt:
         if not job.sent_bytes:
             return
         # Vendors round up; a figure far above what was sent is not this task's.
-        told = min(job.usage.get("duration", 0), job.sent_seconds + _MOST_ROUNDING_SECONDS)
+        told = min(
+            job.usage.get("duration", 0), job.sent_seconds + _MOST_ROUNDING_SECONDS * job.calls
+        )
         if (seconds := max(job.sent_seconds, told)) > self.billed_seconds:
             calls = job.calls - self._counted_calls
             self.managed.caps.count(self._holder, seconds - self.billed_seconds, calls)

@@ -30,7 +30,7 @@ from .decisions.snapshot import (
     Succeed,
     Wait,
 )
-from .errors import CappedError, OverCapError, RecognitionError, StalledError
+from .errors import CappedError, OverCapError, RecognitionError
 from .managed import ManagedProvider
 
 _LOGGER = logging.getLogger(__name__)
@@ -88,7 +88,7 @@ class Attempts:
     @property
     def failures(self) -> list[tuple[str, ProviderError]]:
         failed = (attempt for attempt in self._roles if attempt.state is State.FAILED)
-        return [(attempt.managed.name, attempt.error or StalledError()) for attempt in failed]
+        return [(attempt.managed.name, attempt.failure) for attempt in failed]
 
     @property
     def also_billed(self) -> list[str]:
@@ -182,7 +182,7 @@ class Attempts:
                 attempts[number].stop(State.CANCELLED)
             case Fail(number):
                 attempt = attempts[number]
-                error = attempt.error or StalledError()
+                error = attempt.failure
                 _LOGGER.debug("%s failed: %s", attempt.managed.name, error)
                 # A rest would outlast a download or a cap that is the cause.
                 if not (attempt.managed.provider.download or isinstance(error, OverCapError)):
@@ -199,7 +199,7 @@ class Attempts:
                 if winner.job.sent_bytes:
                     health.note_answer(wait, is_doubtful=winner.state is State.DOUBTFUL)
                     if must_rest:
-                        health.fail(StalledError(), now, was_billed=True)
+                        health.fail(winner.failure, now, was_billed=True)
                     else:
                         health.succeed()
                 winner.state = State.SUCCEEDED

@@ -14,19 +14,19 @@ from .managed import ManagedProvider
 
 async def check_provider(
     managed: ManagedProvider,
-    answer_timeout: float | None = None,
-    most_seconds: float = CHECK_SECONDS,
+    answer_timeout: float,
+    most_seconds: float,
 ) -> CloudAsrError | None:
     """Half a second of silence passes every check of key, model and balance.
 
-    A provider gets its `work_seconds` too, as far as the caller's `most_seconds` allow. With
-    `answer_timeout`, an upload also fails if a command would not have waited for it.
+    A provider gets its `work_seconds` too, as far as the caller's `most_seconds` allow. An
+    upload also fails if a command would not have waited for it.
     """
     provider, attempt = managed.provider, None
     audio = AudioBuffer()
     audio.append(bytes(BYTES_PER_SECOND // 2))
     audio.close()
-    seconds = max(CHECK_SECONDS, answer_timeout or 0) + provider.work_seconds
+    seconds = max(CHECK_SECONDS, answer_timeout) + provider.work_seconds
     try:
         async with asyncio.timeout(min(seconds, most_seconds)):
             await provider.prepare()
@@ -40,7 +40,7 @@ async def check_provider(
         return error
     except TimeoutError:
         return stall_of(provider, attempt.job) if attempt else StalledError()
-    if attempt.error or answer_timeout is None or not isinstance(provider, Uploading):
+    if attempt.error or not isinstance(provider, Uploading):
         return attempt.error
     taken = attempt.ended_at - (attempt.job.ready_at or attempt.ended_at)
     if taken <= (allowed := answer_timeout + provider.work_seconds):

@@ -15,6 +15,7 @@ from ..errors import CloudAsrError, fault_report
 from ..providers.job import Request
 from ..text.languages import normalize
 from .checking import check_provider
+from .decisions.deadlines import CHECK_SECONDS
 from .errors import RecognitionError
 from .hotwords import HotWords
 from .managed import ManagedProvider
@@ -168,12 +169,14 @@ class Recognizer:
         task.add_done_callback(self._on_utterance_end)
         return utterance
 
-    async def test(self, config: ProviderConfig) -> CloudAsrError | None:
+    async def test(
+        self, config: ProviderConfig, most_seconds: float = CHECK_SECONDS
+    ) -> CloudAsrError | None:
         # A provider that is at its cap must still be able to prove a new key.
         uncapped = config.with_values(monthly_minutes=None, monthly_calls=None)
         managed = ManagedProvider(uncapped, self.ledger)
         try:
-            error = await check_provider(managed)
+            error = await check_provider(managed, self.settings.answer_timeout, most_seconds)
         finally:
             managed.provider.close()
         if not error and (in_use := self._managed_for(config)):

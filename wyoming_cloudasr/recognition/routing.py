@@ -13,6 +13,10 @@ CHINESE_ADVICE = (
     "Add a cloud vendor with its key (or set DASHSCOPE_API_KEY), or, with no key, add the "
     'embedded engine with a Mandarin model: type = "offline" and model = "sensevoice"'
 )
+_LANGUAGE_ADVICE = (
+    "Add one that has it. With no key, the embedded engine has 99 languages: "
+    'type = "offline" and model = "whisper-base"'
+)
 
 
 def route(
@@ -77,7 +81,7 @@ def _with_language(
     # Failing that, the client may have named the language spoken to a translator.
     fitting = fitting or [managed for managed in providers if code in managed.provider.spoken_codes]
     if not fitting:
-        advice = CHINESE_ADVICE if code == "zh" else "Add one that has"
+        advice = CHINESE_ADVICE if code == "zh" else _LANGUAGE_ADVICE
         raise RecognitionError(
             "unsupported_language",
             f"No provider has the language {printable(language, 32)}. {advice}. "

@@ -15,7 +15,7 @@ from ..providers.job import Job, Request
 from ..recognition.attempt import Attempt
 from ..recognition.decisions import deadlines
 from ..recognition.decisions.snapshot import State
-from ..recognition.errors import CappedError, RecognitionError, StalledError
+from ..recognition.errors import CappedError, RecognitionError
 from ..recognition.managed import ManagedProvider
 from ..recognition.wakeup import Wakeup
 from .feeding import Feeder, Source
@@ -148,7 +148,7 @@ class Recording:
                     job.heard.close()
                 self._collect(job, order)
         if attempt.state in (State.BROKEN, State.FAILED):
-            raise attempt.error or StalledError()
+            raise attempt.failure
         return attempt.state, feeder.is_capped
 
     async def _follow(

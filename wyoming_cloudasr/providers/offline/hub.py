@@ -36,7 +36,7 @@ async def read_hub_file(repo: HubRepo, file: ModelFile, start: int) -> AsyncGene
     except OfflineModeIsEnabled:
         raise DownloadError("HF_HUB_OFFLINE is set") from None
     except httpx2.TimeoutException:
-        raise DownloadError(f"{endpoint.authority} did not answer in time") from None
+        raise DownloadError(f"{endpoint.route} did not answer in time") from None
     except (httpx2.ReadError, httpx2.RemoteProtocolError):
         raise DownloadError("the connection broke") from None
     except (httpx2.HTTPError, httpx2.InvalidURL, SOCKSError, OSError, ValueError) as error:

@@ -48,7 +48,7 @@ async def read_file(mirror: str, file: ModelFile, start: int) -> AsyncGenerator[
                         yield chunk
                 return
         except httpx.TimeoutException:
-            raise DownloadError(f"{endpoint.authority} did not answer in time") from None
+            raise DownloadError(f"{endpoint.route} did not answer in time") from None
         except (httpx.ReadError, httpx.RemoteProtocolError):
             raise DownloadError("the connection broke") from None
         except (httpx.HTTPError, httpx.InvalidURL, SOCKSError, OSError, ValueError) as error:

@@ -5,6 +5,7 @@ import logging
 import sys
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from ..base import Download, Provider
 from ..errors import BadRequestError, ProviderError
 from ..events import Done, Final, Ready, Sentence
 from ..job import Job, Request
+from ..name_prompt import hear_without_echo, prompt_names, prompt_of
 from .catalog import LARGE_MODEL_WORK_SECONDS, MODELS, Mirror, Model, megabytes
 from .download import Downloader, store_for
 from .engine import Hints
@@ -89,10 +91,12 @@ class Offline(Provider):
         await self.require_model()
         job.report(Ready())
         hints = self._hints(job.request)
+        is_prompted = self._model and self._model.is_whisper and job.request.is_command
+        names = prompt_names(job.request) if is_prompted else []
         await self._worker.load(hints.code)
         pcm = await job.audio.read(0, sys.maxsize)
         while pcm:
-            text, length = await self._worker.decode_piece(pcm, hints)
+            text, length = await self._hear_piece(pcm, hints, names)
             start_ms = job.sent_bytes // BYTES_PER_MS
             job.count_sent(length)
             job.report(Final(Sentence(text, start_ms, job.sent_bytes // BYTES_PER_MS)))
@@ -103,6 +107,18 @@ class Offline(Provider):
         """Raise ModelMissingError, which says why, if the model is not here yet."""
         if self.store and not await self._has_model(self.store):
             raise self._missing_error(self.store)
+
+    async def _hear_piece(self, pcm: bytes, hints: Hints, names: Sequence[str]) -> tuple[str, int]:
+        """The text of the audio's first piece, and that piece's length."""
+        length = 0
+
+        async def hear(names: Sequence[str]) -> list[Sentence]:
+            nonlocal length
+            prompted = replace(hints, prompt=prompt_of(names))
+            text, length = await self._worker.decode_piece(pcm, prompted)
+            return [Sentence(text)] if text else []
+
+        return "".join(it.text for it in await hear_without_echo(hear, names)), length
 
     def _hints(self, request: Request) -> Hints:
         return Hints(self.spoken_code(request), request.language == "zh-TW", request.is_command)

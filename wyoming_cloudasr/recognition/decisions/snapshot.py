@@ -38,7 +38,7 @@ class Role(Enum):
     PROBE = auto()
     """A provider that failed last time, run beside a sound one to see if it has recovered."""
     RETRY = auto()
-    """A provider's second attempt. An utterance gets only one."""
+    """A provider's second attempt. An utterance gets one, or more to wait for a free stream."""
 
 
 @dataclass(frozen=True)
