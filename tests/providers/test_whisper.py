@@ -82,7 +82,7 @@ def test_a_prompt_reaches_the_decoder(engine, speech):
 async def test_the_homes_names_are_its_prompt(tmp_path, speech):
     real_whisper.lend(MODEL, tmp_path / "data")
     names = ["Kitchen", "EverTried", "EverFailed", "Office", "Garage"]
-    async with embedded(tmp_path, WHISPER, names=names, text="verbatim", **PATIENT) as server:
+    async with embedded(tmp_path, WHISPER, names=names, **PATIENT) as server:
         assert "EverTried" in (await ask(server, speech, "en-US")).text
 
 
