@@ -38,7 +38,7 @@ SPEECH = speak("开灯") + silence(0.8) + speak("好")
 _SETTINGS = load_file(None, registry.DECLARATIONS).settings
 _FORMAT = {"rate": 16000, "width": 2, "channels": 1}
 _SESSION_TYPES = {"wyoming": WyomingSession, "volcengine": DoubaoSession}
-_TRANSLATORS = ("gummy", "tingwu", "ilivedata")
+_TRANSLATORS = ("gummy", "tingwu", "ilivedata", "soniox")
 
 
 def _lines(*messages):

@@ -16,21 +16,23 @@ Speech
     `vendor.teach_folder(path)` add recordings (see `recording_ear`). Damaged speech gives Chinese
     nonsense, as does other loud sound until a recording is taught; steady noise gives nothing.
     `translated(text, target)` is the translation returned. `vendor.ear = lambda:
-    ScriptedEar([Word("灯", begin_ms, end_ms)])` puts in an oracle.
+    ScriptedEar([Word("灯", begin_ms, end_ms)])` puts in an oracle. Soniox and Deepgram label a word
+    by its `speaker`, and punctuate a final that was forced (see `settling`).
 
 Records
     `tasks`, each with `audio`, `frames`, `params`, `headers`, `model`, `input`, `sentences`,
     `seconds`, `error`, `finished` (the finish command came) and `abandoned` (the client left
     first); `task_count`; `connections` (socket handshakes, failed ones too); `open_connections`;
     `http_calls`; `fired` (faults that struck); `violations` (breaches of the documents, but not
-    wrong credentials, models or ids).
+    wrong credentials, models or ids). A task of Soniox or Deepgram has `settled_at`, the ms of each
+    request to settle. `billed_seconds` counts Soniox's open time.
 
 Faults
     `inject(kind, stage, times=1, after=0)`, `fail_with(code, stage, message, times, after, status)`
     and `heal()`. `times=None` is always; `after` waits for that many closed sentences. The stage
     "connect" strikes new sockets only, so `await drop_idle()` first; "audio" follows the first
-    word; "finish" is the finish command or the first sentence that silence would close. One more
-    stage, "http", strikes the HTTP APIs.
+    word; "finish" is the finish command, a request to settle, or the first sentence that silence
+    would close. One more stage, "http", strikes the HTTP APIs.
 
     refused      the vendor's server error; at "connect" a 503, or a closed port if `times=None`
     reset        a TCP reset
@@ -62,16 +64,19 @@ Attributes to read or set
     OpenAI            `service` (an argument), `base_path`, `api_key` (None for a keyless server),
                       `bytes_received`; `connections` counts TCP connections
     Volcengine        `token_config()`, `resources`, `packet_limit`
+    Soniox, Deepgram  `models`, `idle_limit`; Soniox's `audio_limit`, Deepgram's `keyterm_limit`
     Wyoming           `languages`, `program`, `describes`; `bad_config()` names a closed port
 """
 
 from .dashscope import FakeDashScope
+from .deepgram import FakeDeepgram
 from .ear import Ear, ScriptedEar
 from .gummy import FakeGummy
 from .huawei import FakeHuawei
 from .ilivedata import FakeILiveData
 from .openai import FakeOpenAI
 from .profiles import PROFILES
+from .soniox import FakeSoniox
 from .speech import Word, silence, speak, translated
 from .tingwu import FakeTingwu
 from .upstream import FakeWyoming
@@ -82,7 +87,7 @@ FAKES = {
     fake.TYPE: fake
     for fake in (
         *(FakeDashScope, FakeGummy, FakeTingwu, FakeHuawei, FakeILiveData, FakeWyoming),
-        *(FakeVolcengine, FakeOpenAI),
+        *(FakeVolcengine, FakeOpenAI, FakeSoniox, FakeDeepgram),
     )
 }
 STREAMING = [kind for kind in FAKES if kind != "openai"]
@@ -96,10 +101,12 @@ __all__ = [
     "STREAMING",
     "Ear",
     "FakeDashScope",
+    "FakeDeepgram",
     "FakeGummy",
     "FakeHuawei",
     "FakeILiveData",
     "FakeOpenAI",
+    "FakeSoniox",
     "FakeTingwu",
     "FakeVolcengine",
     "FakeWyoming",

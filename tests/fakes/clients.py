@@ -11,9 +11,10 @@ from urllib.parse import urlencode
 
 import httpx
 from websockets.asyncio.client import connect
+from websockets.exceptions import ConnectionClosed
 from wyoming.event import Event, async_read_event, async_write_event
 
-from . import meetings
+from . import deepgram, meetings, soniox
 from .alibaba import SOCKET_PATH
 
 
@@ -285,6 +286,57 @@ class WyomingClient(Client):
         return message.type
 
 
+class SonioxClient(Client):
+    async def connect(self):
+        self._text = ""
+        await self.dial(soniox.PATH, {"Authorization": f"Bearer {self.table['api_key']}"})
+
+    async def start(self):
+        audio = {"audio_format": "pcm_s16le", "sample_rate": 16000, "num_channels": 1}
+        settings = {"model": "stt-rt-v6", "enable_endpoint_detection": True, **audio}
+        with contextlib.suppress(ConnectionClosed):  # A wrong key is told in a message.
+            await self.send(settings | self.params)
+        await self.until("progress")
+
+    def finish_command(self):
+        return ""
+
+    def interpret(self, message):
+        if message.get("error_code"):
+            raise RefusalError(message["error_type"])
+        kind = "done" if message.get("finished") else "progress"
+        for token in message.get("tokens", ()):
+            if token["text"] in ("<end>", "<fin>"):
+                kind, self._text = "final", ""
+            elif token["is_final"]:
+                key = len(self.finals) - bool(self._text)
+                self.finals[key] = self._text = self._text + token["text"]
+        return kind
+
+
+class DeepgramClient(Client):
+    async def connect(self):
+        query = {"model": "nova-3", "encoding": "linear16", "sample_rate": 16000}
+        query |= {"endpointing": 500, **self.params}
+        path = f"{deepgram.PATH}?{urlencode(query, doseq=True)}"
+        await self.dial(path, {"Authorization": f"Token {self.table['api_key']}"})
+
+    async def start(self):
+        await self.send({"type": "KeepAlive"})
+
+    def finish_command(self):
+        return {"type": "CloseStream"}
+
+    def interpret(self, message):
+        if message["type"] == "Error":
+            raise RefusalError(message["variant"])
+        if message["type"] != "Results":
+            return {"Metadata": "done"}.get(message["type"])
+        text = message["channel"]["alternatives"][0]["transcript"]
+        text = text if text.isascii() else text.replace(" ", "")
+        return text and self.result(message["start"], text, message["is_final"])
+
+
 CLIENTS = {
     "dashscope": DashScopeClient,
     "gummy": GummyClient,
@@ -292,6 +344,8 @@ CLIENTS = {
     "huawei": HuaweiClient,
     "ilivedata": ILiveDataClient,
     "wyoming": WyomingClient,
+    "soniox": SonioxClient,
+    "deepgram": DeepgramClient,
 }
 
 

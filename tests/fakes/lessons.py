@@ -56,7 +56,7 @@ def _rough(flat):
 class Lesson:
     """One recording and its words. Without `times`, in ms, the words share its sound evenly."""
 
-    def __init__(self, pcm, text, times=None):
+    def __init__(self, pcm, text, times=None, speaker=None):
         self.samples = np.pad(np.frombuffer(pcm, "<i2").astype(float), (0, SPAN))
         self.spectra = spectra(self.samples)
         self.levels = np.linalg.norm(self.spectra, axis=1)
@@ -64,9 +64,12 @@ class Lesson:
             raise ValueError("A silent recording cannot be taught.")
         texts = tokens(text)
         spans = times or self._even_times(len(texts))
-        self.words = [Word(text, *span) for text, span in zip(texts, spans, strict=True)]
+        self.words = [Word(text, *span, speaker) for text, span in zip(texts, spans, strict=True)]
         spoken = self.levels[self.words[0].begin // FRAME_MS : self.words[-1].end // FRAME_MS]
         self.loudness = np.percentile(spoken, 90)
+
+    def __deepcopy__(self, memo):
+        return self  # It never changes, so a copied listener may share it.
 
     def _even_times(self, count):
         peak = self.levels.max()
@@ -106,6 +109,9 @@ class Library:
         self._flat = np.pad(np.concatenate(parts), (0, length - self._starts[-1]))
         pieces = sliding_window_view(_rough(self._flat), _PIECE)[::_PIECE_HOP]
         self._pieces = np.fft.fft(pieces[: self._starts[-1] // (_PIECE_HOP * _STEP) + 1])
+
+    def __deepcopy__(self, memo):
+        return self
 
     def locate(self, probe):
         """Yield each lesson that these samples may come from, with their first sample in it."""

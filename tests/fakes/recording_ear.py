@@ -131,7 +131,7 @@ class _Playback:
         for own, inward in ((word.begin, _MAY_LACK), (word.end, -_MAY_LACK)):
             nearest = rows[np.abs(frames - own // FRAME_MS - inward).argmin()]
             times.append(max(0, own + round(self.alignments[nearest].offset / PER_MS)))
-        return Word(word.text, min(times), max(times))
+        return Word(word.text, min(times), max(times), word.speaker)
 
     def is_in_a_word(self, now):
         """Whether the stream is now within a word that has not been reported."""

@@ -39,6 +39,7 @@ class Word:
     text: str
     begin: int
     end: int
+    speaker: str | None = None
 
 
 def tokens(text):

@@ -49,6 +49,10 @@ class Timing:
     start: float = 0
     finalise: float = 0
     pacing: Pacing | None = None
+    settle: float = 0
+    """From a request to settle the words on an open stream to its reply."""
+    is_real_time: bool = False
+    """Whether Soniox and Deepgram work through a burst only as fast as the services do."""
 
 
 @dataclass
@@ -61,6 +65,8 @@ class Task:
     frames: list = field(default_factory=list)
     sentences: list = field(default_factory=list)
     seconds: float = 0
+    open_seconds: float = 0
+    settled_at: list = field(default_factory=list)
     finished: bool = False
     abandoned: bool = False
     error: str | None = None
@@ -69,6 +75,10 @@ class Task:
     @property
     def audio(self):
         return bytes(self.received)
+
+    @property
+    def billed_seconds(self):
+        return max(self.seconds, self.open_seconds)
 
 
 @dataclass

@@ -27,7 +27,7 @@ from wyoming_cloudasr.recognition.usage import Ledger
 from wyoming_cloudasr.recognition.wakeup import Wakeup
 
 CLOUD = [kind for kind in FAKES if kind != "wyoming"]
-TRANSLATORS = ["gummy", "tingwu", "ilivedata"]
+TRANSLATORS = ["gummy", "tingwu", "ilivedata", "soniox"]
 TEXT = "打开客厅的灯"
 COMMAND = speak(TEXT) + silence(1)
 TWO_TEXT = "打开灯关上门"

@@ -191,6 +191,8 @@ async def test_fields_of_the_wrong_type_are_passed_over(kind):
             },
             {"resp_type": "RESULT", "segments": value, "method": "recognizedResult", "asr": value},
             {"audio_info": value, "result": {"utterances": value and {}, "additions": value}},
+            {"tokens": value, "final_audio_proc_ms": [value], "finished": [value]},
+            {"type": "Results", "channel": {"alternatives": value}, "is_final": [value]},
         ]
 
     noise = [message for value in (None, 7, True, [None], {"text": 7}) for message in junk(value)]

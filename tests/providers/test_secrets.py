@@ -1,6 +1,7 @@
 """No key or token reaches an error or the debug log, even when the vendor quotes it."""
 
 import json
+import re
 from urllib.parse import quote
 
 from aiohttp import web
@@ -27,7 +28,7 @@ async def test_a_vendor_that_quotes_every_secret_it_is_sent(tmp_path):
         given = [value for name in names if (value := request.headers.get(name))]
         if token := request.query.get("token"):
             given += [token, quote(token, safe="")]
-        secrets.update(value.rpartition("Signature=")[2].removeprefix("Bearer ") for value in given)
+        secrets.update(re.sub(r".*Signature=|^(Bearer|Token) ", "", value) for value in given)
         said = " ".join(["You sent", *given, body])
         keys = ("message", "error_msg", "request_id")
         return web.json_response(dict.fromkeys(keys, said), status=401)

@@ -21,6 +21,9 @@ IN_ENGLISH = translated("打开灯关上门", "en")
 
 
 def no_translations(message):
+    if "tokens" in message:
+        spoken = [it for it in message["tokens"] if it.get("translation_status") != "translation"]
+        return [message | {"tokens": spoken}]
     is_translation = message.get("method", "").startswith("translated")
     return [] if is_translation else without("translations")(message)
 
@@ -29,6 +32,8 @@ def spoken_language(vendor):
     task = vendor.tasks[0]
     if vendor.TYPE == "tingwu":
         return vendor.meetings[task.input["dataId"]].parameters["transcription"]["model"]
+    if vendor.TYPE == "soniox":
+        return task.params.get("language_hints", [None])[0]
     return task.params.get("source_language") or task.params.get("srcLanguage")
 
 
@@ -38,6 +43,8 @@ def spoken_language(vendor):
 async def test_the_pipeline_has_the_target_and_the_provider_the_source(
     tmp_path, kind, source, text, tag
 ):
+    if (kind, source) == ("soniox", "yue"):
+        source, text = "ko", "불켜"  # It has no Cantonese.
     options = {"source_language": source, "translate_to": tag}
     async with served(tmp_path, kind, **options) as (vendor, server), Client(server.uri) as client:
         advertised = (await client.describe()).asr[0].models[0].languages
@@ -92,6 +99,8 @@ async def test_speech_already_in_the_target_language_passes(kind):
 
 @pytest.mark.parametrize(("source", "target"), [(None, "en"), ("yue", "zh")])
 async def test_a_missing_translation_is_an_error(kind, source, target):
+    if (kind, source) == ("soniox", "yue"):
+        source = "ja"
     async with strict(kind) as vendor:
         vendor.rewrite = no_translations
         vendor.quirks.add("closes_after_voice_end")

@@ -12,7 +12,7 @@ from tests.support import ask, embedded
 from tests.support.loudness import loud_chime, quieter
 
 _SYLLABLES = "打开关闭客厅卧室厨房的灯空调窗帘风扇电视"
-_TIMING = Timing(round_trip=0.02, start=0.05, finalise=0.05)
+_TIMING = Timing(round_trip=0.02, start=0.05, finalise=0.05, is_real_time=True)
 _CHIME_SECONDS = 0.4
 
 

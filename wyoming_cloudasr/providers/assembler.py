@@ -9,6 +9,8 @@ from .track import Track, key_of, place_of
 
 _DISORDER_MS = 120_000
 """How far apart two sentences can lie and still arrive in the wrong order."""
+_LEAST_PAUSE_MS = 200
+"""A word that ends closer than this to a forced final may have been cut by it."""
 
 
 class Assembler:
@@ -22,6 +24,8 @@ class Assembler:
         self.translated = Track()
         self.was_left_open = False
         """Whether the answer's last words were still only a partial when the task ended."""
+        self.forced_at_ms: int | None = None
+        """Where the vendor was made to close the last sentence, if it did not choose to."""
         self._unmatched: dict[object, Sentence] = {}
         """The spoken sentences that no translation matches by number or by time."""
         self._has_numbers = True
@@ -31,11 +35,12 @@ class Assembler:
         """Return False if it tells nothing new."""
         if not (self.translated if event.is_translation else self.spoken).add(event):
             return False
-        if isinstance(event, Final) and self.translate_to and event.sentence.text.strip():
-            self._has_numbers &= event.sentence.number is not None
-            (self._match_translation if event.is_translation else self._match_speech)(
-                event.sentence
-            )
+        if isinstance(event, Final) and event.sentence.text.strip():
+            self.forced_at_ms = None
+            if self.translate_to:
+                self._has_numbers &= event.sentence.number is not None
+                match = self._match_translation if event.is_translation else self._match_speech
+                match(event.sentence)
         return True
 
     def close(self) -> None:
@@ -90,8 +95,9 @@ class Assembler:
 
     @property
     def is_settled(self) -> bool:
-        """Some sentence is closed, none is open, and no translation is owed."""
-        return bool(self._timeline) and not self.has_open_sentence and not self.owes_translation
+        """Some sentence is closed, none is open or cut off, and no translation is owed."""
+        is_unfinished = self.has_open_sentence or self._may_be_cut_off or self.owes_translation
+        return bool(self._timeline) and not is_unfinished
 
     @property
     def end_ms(self) -> int | None:
@@ -127,6 +133,11 @@ class Assembler:
     @property
     def _timeline(self) -> list[Sentence]:
         return self.spoken.sentences or self.translated.sentences
+
+    @property
+    def _may_be_cut_off(self) -> bool:
+        cut_ms = self.forced_at_ms
+        return cut_ms is not None and (self.end_ms or 0) > cut_ms - _LEAST_PAUSE_MS
 
     def _is_in_target(self, sentence: Sentence) -> bool:
         return self.may_speak_target and guess_code(sentence.text) == self.translate_to

@@ -28,6 +28,12 @@ class Provider(ABC):
     declaration: ClassVar[Declaration]
     closes_sentences: ClassVar[bool] = False
     """It sends finals during silence, so an answer may be ready at `audio-stop`."""
+    settles_in_stream: ClassVar[bool] = False
+    """It settles its words on request and goes on listening, so a look needs no replay."""
+    bills_open_time: ClassVar[bool] = False
+    """It bills the time for which a task is open, with or without audio."""
+    detects_language = True
+    """If not, it takes speech in a language that nobody named for its main language."""
     is_local = False
     """It is slow when busy, so a second try beside the first would only slow it more."""
     folder: Path
@@ -36,6 +42,8 @@ class Provider(ABC):
     """The most audio that one task takes."""
     max_speed: float | None = None
     """The most seconds of a recording to send each second. None if it takes a burst."""
+    work_speed: float | None = None
+    """The seconds of audio that it works through each second, if that is near real time."""
     revision_seconds: float = 0
     """How long after a final it may still send a corrected one."""
     work_seconds: float = 0

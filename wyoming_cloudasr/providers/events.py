@@ -9,6 +9,8 @@ class Word:
     text: str
     start_ms: int | None
     end_ms: int | None
+    speaker: str | None = None
+    """The vendor's label for the voice. It tells voices apart within one task only."""
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,8 @@ class Sentence:
     def later_by(self, ms: int) -> "Sentence":
         """The same sentence, on a clock that started `ms` earlier."""
         words = tuple(
-            Word(word.text, later(word.start_ms, ms), later(word.end_ms, ms)) for word in self.words
+            replace(word, start_ms=later(word.start_ms, ms), end_ms=later(word.end_ms, ms))
+            for word in self.words
         )
         start, end = later(self.start_ms, ms), later(self.end_ms, ms)
         return replace(self, start_ms=start, end_ms=end, words=words)
@@ -57,6 +60,13 @@ class Final:
 
 
 @dataclass(frozen=True)
+class Settled:
+    """As it was asked to, the vendor has closed its sentences. They hold every word up to here."""
+
+    until_ms: int
+
+
+@dataclass(frozen=True)
 class Usage:
     """Totals for the task so far, such as `duration` in seconds."""
 
@@ -85,4 +95,4 @@ class Ending(Enum):
     """The vendor has heard all the audio, and has said that it is done."""
 
 
-Event = Ready | Partial | Final | Usage | Done
+Event = Ready | Partial | Final | Settled | Usage | Done

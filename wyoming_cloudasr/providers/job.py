@@ -3,13 +3,13 @@
 import asyncio
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..audio import BYTES_PER_MS, BYTES_PER_SECOND
 from ..audio.buffer import AudioBuffer
 from .assembler import Assembler
 from .errors import ProviderError
-from .events import Done, Ending, Event, Ready, Usage
+from .events import Done, Ending, Event, Ready, Settled, Usage
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,20 @@ class Request:
     """The servers that have already forwarded this audio."""
     needs_partials: bool = False
     """The server ends the turn by the words so far."""
+
+
+@dataclass
+class Look:
+    """A request for the words so far, to a vendor that settles them on its open stream."""
+
+    end_byte: int
+    is_answered: bool = False
+    held: list[Event] = field(default_factory=list)
+    """What the vendor has said since its answer, which is no part of the look's text."""
+
+    @property
+    def end_ms(self) -> int:
+        return self.end_byte // BYTES_PER_MS
 
 
 class Job:
@@ -51,7 +65,12 @@ class Job:
         self.backlog_allowance = backlog_allowance
         """The extra seconds that the vendor deserves for audio that it got in a burst."""
         self.heard = Assembler(translate_to)
+        self.look: Look | None = None
+        self.look_began = asyncio.Event()
+        """For the provider to wait on, and to clear."""
         self.ready_at: float | None = None
+        self.opened_at: float | None = None
+        """When the task began to take audio. Some vendors take it before their go-ahead."""
         self.heard_at = 0.0
         """When the vendor last told something new."""
         self.sent_when_heard_ms = 0
@@ -81,8 +100,16 @@ class Job:
         match event:
             case Ready():
                 self.ready_at = self.ready_at or time.monotonic()
+                self.opened_at = self.opened_at or self.ready_at
             case Usage(totals):
                 self.usage = totals
+            case _ if self.look and self.look.is_answered:
+                self.look.held.append(event)
+                return
+            case Settled(until_ms):
+                self.heard.forced_at_ms = until_ms
+                if self.look and until_ms >= self.look.end_ms:
+                    self.look.is_answered = True
             case Done():
                 self.heard.close()
                 self.ending = Ending.CUT_SHORT if self.cut_short else Ending.FINISHED
@@ -93,11 +120,22 @@ class Job:
                 self.sent_when_heard_ms = self.sent_bytes // BYTES_PER_MS
         self._on_change()
 
+    def begin_look(self) -> None:
+        """Once the vendor has answered, `heard` stays as it is until `end_look`."""
+        self.look = Look(len(self.audio))
+        self.look_began.set()
+
+    def end_look(self) -> None:
+        look, self.look = self.look, None
+        for event in look.held if look else ():
+            self.report(event)
+
     def report_ending(self, ending: Ending) -> None:
         """For a vendor that never says that it is done."""
         self.ending = ending
         self._on_change()
 
     def count_sent(self, count: int) -> None:
+        self.opened_at = self.opened_at or time.monotonic()
         self.sent_bytes += count
         self._on_sent()

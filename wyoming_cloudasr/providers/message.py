@@ -64,6 +64,11 @@ class Message:
             return int(value * scale) if 0 <= value < _LARGEST_NUMBER else None
         return None
 
+    def label(self, key: str) -> str | None:
+        """An identifier, which may come as text or as a number."""
+        number = self.number(key)
+        return (self.text(key) or None) if number is None else str(number)
+
     def flag(self, key: str) -> bool:
         return self._content.get(key) in (True, "true")
 

@@ -8,11 +8,13 @@ from .alibaba.gateway import API_KEY
 from .alibaba.gummy import Gummy
 from .alibaba.tingwu import Tingwu
 from .base import Provider
+from .deepgram.provider import Deepgram
 from .huawei.provider import Huawei
 from .ilivedata import ILiveData
 from .offline.models import is_installed
 from .offline.provider import Offline
 from .openai.provider import OpenAICompatible
+from .soniox.provider import Soniox
 from .upstream import Upstream
 from .volcengine.provider import Volcengine
 
@@ -20,7 +22,7 @@ from .volcengine.provider import Volcengine
 _CLASSES: dict[str, type[Provider]] = {
     kind.declaration.type: kind
     for kind in (
-        *(DashScope, Volcengine, OpenAICompatible, Offline, Upstream),
+        *(DashScope, Volcengine, Soniox, Deepgram, OpenAICompatible, Offline, Upstream),
         *(Huawei, ILiveData, Tingwu, Gummy),
     )
 }

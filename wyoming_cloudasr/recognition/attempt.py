@@ -26,16 +26,19 @@ _AUDIO_STEP_BYTES = 100 * BYTES_PER_MS
 
 
 def evidence_of(job: Job, closes_sentences: bool, voice_end_ms: int | None = None) -> Evidence:
+    """During a look on the open stream, the audio counts only as far as the look."""
+    look = job.look
     return Evidence(
         heard=job.heard,
         ending=job.ending,
         meter=job.audio.meter,
-        audio_ms=len(job.audio) // BYTES_PER_MS,
-        is_audio_closed=job.audio.is_closed,
+        audio_ms=look.end_ms if look else len(job.audio) // BYTES_PER_MS,
+        is_audio_closed=look is not None or job.audio.is_closed,
         sent_when_heard_ms=job.sent_when_heard_ms,
         is_command=job.request.is_command,
         closes_sentences=closes_sentences,
         voice_end_ms=voice_end_ms,
+        is_settled_on_request=look is not None and look.is_answered,
     )
 
 
@@ -71,6 +74,8 @@ class Attempt:
         self.billed_seconds = 0.0
         self.voice_end_ms: int | None = None
         self._counted_calls = 0
+        self._closed_at = math.inf
+        self._error_after_verdict: ProviderError | None = None
 
     def start(
         self, tasks: asyncio.TaskGroup, delay: float = 0, after: "Attempt | None" = None
@@ -123,21 +128,40 @@ class Attempt:
             case Verdict.UNTRANSLATED:
                 self._conclude(State.BROKEN, UntranslatedError())
 
+    def hear_on(self) -> None:
+        """Take back the verdict on a look, since the same stream has more to hear."""
+        if self.has_whole_text:
+            self.state, self.ended_at = State.WORKING, math.inf
+            self.job.is_judged.clear()
+        self.job.end_look()
+        if self.job.is_done:
+            self.update()
+        if self._error_after_verdict:
+            self._conclude(State.BROKEN, self._error_after_verdict)
+
     def stop(self, state: State) -> None:
         self.state = state
         self.task.cancel()
 
     def count_usage(self) -> None:
-        """By what was sent, or by the vendor's own figure where that is higher."""
+        """By the most of what was sent, the vendor's own figure, and any open time it bills."""
         job = self.job
         if not job.sent_bytes:
             return
         # Vendors round up; a figure far above what was sent is not this task's.
         told = min(job.usage.get("duration", 0), job.sent_seconds + _MOST_ROUNDING_SECONDS)
-        if (seconds := max(job.sent_seconds, told)) > self.billed_seconds:
+        if (
+            seconds := max(job.sent_seconds, told, self._billed_open_seconds)
+        ) > self.billed_seconds:
             calls = job.calls - self._counted_calls
             self.managed.caps.count(self._holder, seconds - self.billed_seconds, calls)
             self.billed_seconds, self._counted_calls = seconds, job.calls
+
+    @property
+    def _billed_open_seconds(self) -> float:
+        if not self.managed.provider.bills_open_time or self.job.opened_at is None:
+            return 0
+        return min(time.monotonic(), self._closed_at) - self.job.opened_at
 
     def _should_pass_on(self) -> bool:
         if not self.managed.provider.options["pass_on_empty"]:
@@ -149,7 +173,11 @@ class Attempt:
         if self.is_running:
             self.state, self.error, self.ended_at = state, error, time.monotonic()
             self.job.is_judged.set()
+            if self.job.look and self.has_whole_text:
+                self.job.look.is_answered = True  # Also if the vendor closed the words unasked.
             self._on_change()
+        elif self.job.look:
+            self._error_after_verdict = self._error_after_verdict or error
 
     async def _run(self, delay: float, after: "Attempt | None") -> None:
         provider, job = self.managed.provider, self.job
@@ -173,7 +201,7 @@ class Attempt:
             error.hide(provider.secrets)
             # Without its frames, which hold the audio for as long as the error is kept.
             error.__context__ = None
-            if job.is_done:
+            if job.is_done or job.look:
                 self.update()
             self._conclude(State.BROKEN, error.with_traceback(None))
         except Exception as error:
@@ -197,6 +225,7 @@ class Attempt:
         return is_dictation and not is_all_sent and self.managed.caps.is_out_of_minutes
 
     def _on_end(self, _: asyncio.Task[None]) -> None:
+        self._closed_at = time.monotonic()
         self.count_usage()
         self.managed.caps.release(self._holder)
         self._on_change()

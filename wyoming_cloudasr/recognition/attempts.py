@@ -6,6 +6,7 @@ import logging
 import math
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from ..audio.buffer import AudioBuffer
 from ..config.settings import Settings
@@ -114,12 +115,17 @@ class Attempts:
         self.audio.close()
 
     def begin_look(self, most_seconds: float) -> bool:
-        """Ask the one provider at work for its words so far, if a replay is sure of room.
+        """Ask the one provider at work for its words so far. Return False if it cannot be asked.
 
-        Its audio ends here, and all other attempts read a copy that stays open.
+        Unless it settles them on its open stream, its audio ends here and all other attempts read
+        a copy that stays open. A replay must then be sure of room for `most_seconds`.
         """
         if not (attempt := self.only_one_working):
             return False
+        if attempt.managed.provider.settles_in_stream:
+            self.look = attempt
+            attempt.job.begin_look()
+            return True
         caps, replay = attempt.managed.caps, object()
         attempt.count_usage()
         if (
@@ -134,9 +140,12 @@ class Attempts:
         return True
 
     def resume(self) -> None:
-        """Drop the look, which counts against no provider, and replay the audio to its provider."""
-        if look := self.look:
-            look.state, self.look = State.CANCELLED, None
+        """Drop the look, which counts against no provider, and let its provider hear on."""
+        look, self.look = self.look, None
+        if look and look.managed.provider.settles_in_stream:
+            look.hear_on()
+        elif look:
+            look.state = State.CANCELLED
             look.job.is_judged.set()
             look.count_usage()
             self._resumed.append(look)
@@ -220,16 +229,27 @@ class Attempts:
 
     def _snapshot(self) -> Snapshot:
         providers = {name: self._provider_facts(each) for name, each in self._providers.items()}
+        deadlines = Deadlines(
+            self._settings.start_stall,
+            self._settings.finish_stall,
+            self._settings.answer_timeout,
+            self.first_audio_at,
+            self.stopped_at,
+            self.audio.seconds,
+        )
         attempts = []
         for number, (attempt, role) in enumerate(self._roles.items()):
             attempt.update()
             if attempt is self.look and attempt.state in (State.BROKEN, State.CANCELLED):
                 self.keep_look()
             is_doubtful = attempt.state is State.DOUBTFUL
+            provider, speed = providers[attempt.managed.name], attempt.managed.provider.work_speed
+            if catch_up := deadlines.catch_up_seconds(attempt.job.opened_at, speed):
+                provider = replace(provider, work_seconds=provider.work_seconds + catch_up)
             attempts.append(
                 AttemptFacts(
                     number=number,
-                    provider=providers[attempt.managed.name],
+                    provider=provider,
                     role=role,
                     state=State.WORKING if attempt is self.look else attempt.state,
                     started_at=attempt.started_at,
@@ -240,14 +260,6 @@ class Attempts:
                     text_length=len(attempt.job.heard.text) if is_doubtful else 0,
                 )
             )
-        deadlines = Deadlines(
-            self._settings.start_stall,
-            self._settings.finish_stall,
-            self._settings.answer_timeout,
-            self.first_audio_at,
-            self.stopped_at,
-            self.audio.seconds,
-        )
         return Snapshot(list(providers.values()), attempts, deadlines, self.winner is not None)
 
     def _provider_facts(self, managed: ManagedProvider) -> ProviderFacts:

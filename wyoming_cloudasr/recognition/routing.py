@@ -71,7 +71,12 @@ def _with_language(
     if language is None:
         # Keep to the first provider's main language: an English backup makes nonsense of Mandarin.
         main = providers[0].provider.codes[:1]
-        return [managed for managed in providers if all(map(managed.provider.answers_in, main))]
+        return [
+            managed
+            for managed in providers
+            if all(map(managed.provider.answers_in, main))
+            and (managed.provider.detects_language or list(managed.provider.codes[:1]) == [*main])
+        ]
     code = code_of(language)
     fitting = [managed for managed in providers if managed.provider.answers_in(code)]
     # Failing that, the client may have named the language spoken to a translator.

@@ -103,9 +103,9 @@ class Feeder:
     async def _keep_pace(self) -> None:
         job, speed = self._job, self._provider.max_speed
         if speed and len(job.audio):
-            while job.ready_at is None:  # noqa: ASYNC110
+            while job.opened_at is None:  # noqa: ASYNC110
                 await asyncio.sleep(_POLL_SECONDS)
-            await asyncio.sleep(job.ready_at + job.audio.seconds / speed - time.monotonic())
+            await asyncio.sleep(job.opened_at + job.audio.seconds / speed - time.monotonic())
 
     async def _await_vendor(self) -> None:
         job = self._job

@@ -26,10 +26,6 @@ class StaleSocketError(NetworkError):
     """The socket was dead before any audio went into it."""
 
 
-def _encoded(command: Command) -> str | bytes:
-    return command if isinstance(command, bytes) else json.dumps(command, ensure_ascii=False)
-
-
 class Driver:
     """One task on one socket: it sends the job's audio and reports what the vendor says.
 
@@ -79,7 +75,7 @@ class Driver:
             self._report(Ready())
             return
         try:
-            await self._socket.send(_encoded(start))
+            await self._command(start)
             if self._job.reused_socket:
                 await self._expect_life()
         except ConnectionClosed:
@@ -127,9 +123,16 @@ class Driver:
                     await self._socket.send(frame)
                 if job.sent_bytes % BYTES_PER_SECOND == 0:
                     await asyncio.sleep(0)  # A replay must not starve the other streams.
-            self._is_finish_sent = True
-            await self._socket.send(_encoded(self._protocol.finish()))
-            await self._after_finish()
+            await self._finish()
+
+    async def _finish(self) -> None:
+        self._is_finish_sent = True
+        await self._command(self._protocol.finish())
+        await self._after_finish()
+
+    async def _command(self, command: Command) -> None:
+        frame = json.dumps(command, ensure_ascii=False) if isinstance(command, dict) else command
+        await self._socket.send(frame)
 
     async def _after_finish(self) -> None:
         """Runs beside the listener once the finish command is out."""

@@ -9,8 +9,8 @@ from ..errors import ProviderError
 from ..events import Event
 from ..message import Message
 
-Command = dict[str, object] | bytes
-"""An object travels as JSON text, and bytes as they are."""
+Command = dict[str, object] | str | bytes
+"""An object travels as JSON text. Text and bytes travel as they are."""
 
 
 class VendorProtocol(ABC):

@@ -5,7 +5,6 @@ import math
 import time
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import ClassVar
 
 from websockets.asyncio.client import ClientConnection
 from websockets.protocol import State
@@ -21,6 +20,8 @@ from .driver import Driver, StaleSocketError
 from .endpoint import Endpoint, tls_context
 from .pool import SocketPool
 from .protocol import VendorProtocol
+from .settling_driver import SettlingDriver
+from .settling_protocol import SettlingProtocol
 
 _STALE_AFTER_SECONDS = 1
 
@@ -28,7 +29,7 @@ _STALE_AFTER_SECONDS = 1
 class SocketProvider(Provider):
     """A vendor that takes audio over a WebSocket. A subclass gives its handshake and protocol."""
 
-    reuse_seconds: ClassVar[float] = 0
+    reuse_seconds: float = 0
     """How long a socket may wait for its next task."""
 
     def __init__(self, config: ProviderConfig, usual_host: str) -> None:
@@ -96,7 +97,7 @@ class SocketProvider(Provider):
                 self._pool.clear()
                 job.reused_socket = False
                 if not first_byte:
-                    job.ready_at = None  # The go-ahead was the dead socket's.
+                    job.ready_at = job.opened_at = None  # The go-ahead was the dead socket's.
                 socket = await self._dial(job.request)
                 driver = await self._drive(socket, job)
             is_kept = driver.left_socket_idle and self._pool.keep(socket)
@@ -113,9 +114,12 @@ class SocketProvider(Provider):
         return driver
 
     async def driver(self, socket: ClientConnection, job: Job) -> Driver:
+        protocol = await self.protocol(job)
+        if isinstance(protocol, SettlingProtocol):
+            return SettlingDriver(socket, protocol, job)
         # A recording comes already cut to the vendor's limit.
         limit = self.max_seconds if job.request.is_command else None
-        return Driver(socket, await self.protocol(job), job, limit or math.inf)
+        return Driver(socket, protocol, job, limit or math.inf)
 
     async def _dial(self, request: Request) -> ClientConnection:
         return await dial(self.endpoint, *await self.handshake(request), self.refusal)

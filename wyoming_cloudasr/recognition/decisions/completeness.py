@@ -44,11 +44,15 @@ class Evidence:
     """Whether the vendor sends finals during silence."""
     voice_end_ms: int | None = None
     """Where the speech ended, if the voice detector has heard the pause after it."""
+    is_settled_on_request: bool = False
+    """Whether the vendor was asked to settle its words up to `audio_ms`, and has done so."""
 
 
 def judge(evidence: Evidence) -> Verdict:
     heard = evidence.heard
     match evidence.ending:
+        case Ending.OPEN if evidence.is_settled_on_request:
+            return Verdict.COMPLETE
         case Ending.OPEN if evidence.voice_end_ms and covers(heard, evidence.voice_end_ms):
             return Verdict.COMPLETE
         case Ending.OPEN:

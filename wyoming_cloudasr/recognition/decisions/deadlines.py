@@ -2,7 +2,8 @@
 
 A provider's backlog is the audio that it got faster than real time and has not answered yet. A
 deadline that starts a second provider allows a quarter of the backlog, since most vendors work
-at least that fast. A deadline that gives up allows all of it.
+at least that fast. A deadline that gives up allows all of it. A vendor that declares how
+fast it works gets the time that its backlog takes at that speed.
 """
 
 import math
@@ -58,10 +59,16 @@ class Deadlines:
         """From when a provider keeps us waiting: it has had the time that the audio needs."""
         if self.stopped_at == math.inf:
             return math.inf
-        all_sent_at = max(self.stopped_at, ready_at)
-        worked = all_sent_at - max(ready_at, self.first_audio_at)
-        backlog = backlog_seconds(self.audio_seconds, worked)
-        return all_sent_at + usual_allowance(backlog) + work_seconds
+        backlog = backlog_seconds(self.audio_seconds, self._worked_seconds(ready_at))
+        return max(self.stopped_at, ready_at) + usual_allowance(backlog) + work_seconds
+
+    def catch_up_seconds(self, opened_at: float | None, work_speed: float | None) -> float:
+        """The working time that a vendor's pace adds, beyond what any backlog is allowed."""
+        if self.stopped_at == math.inf or opened_at is None or not work_speed:
+            return 0
+        worked = self._worked_seconds(opened_at)
+        usual = usual_allowance(backlog_seconds(self.audio_seconds, worked))
+        return max(self.audio_seconds / work_speed - worked - usual, 0)
 
     def answer_due(self, ready_at: float, work_seconds: float, usual_wait: float = 0) -> float:
         """A provider that is known to be slow gets its usual time, so it is not billed twice."""
@@ -76,3 +83,7 @@ class Deadlines:
         return (
             self.stopped_at + self.answer_timeout * (1 - _DELIVERY_SHARE) + backlog + work_seconds
         )
+
+    def _worked_seconds(self, ready_at: float) -> float:
+        """How long a provider had been at work by the end of the audio."""
+        return max(self.stopped_at, ready_at) - max(ready_at, self.first_audio_at)

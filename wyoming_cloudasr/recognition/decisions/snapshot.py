@@ -13,7 +13,7 @@ class State(Enum):
     """Where an attempt stands. The last three are final, and only an action leads to them."""
 
     STARTING = auto()
-    """The vendor has not given its go-ahead, so no audio has been sent."""
+    """The vendor has not given its go-ahead. Most are sent no audio until then."""
     WORKING = auto()
     """The vendor has given its go-ahead, and its text has no verdict yet."""
     COMPLETE = auto()

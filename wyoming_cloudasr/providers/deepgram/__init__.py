@@ -1,0 +1,1 @@
+"""Deepgram's Nova streaming recognition."""

@@ -1,0 +1,1 @@
+"""Soniox real-time recognition and translation."""
