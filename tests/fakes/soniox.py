@@ -52,7 +52,7 @@ _RULES = {
     "client_reference_id": is_text,
 }
 _GRID_MS = 60
-_ENDPOINT_MS = 900
+_ENDPOINT_MS = 700
 _UNSETTLED_WORDS = 3
 _PROGRESS_MS = 300
 # The vendor publishes neither limit, only that there is one.
