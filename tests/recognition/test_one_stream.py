@@ -23,7 +23,6 @@ from .lineup import PATIENT
 from .microphone import talk_to
 from .turns import COMMAND, HESITANT, LEAD, TEXT, ending_turns, in_front_of, seconds
 
-
 both = pytest.mark.parametrize("kind", ["soniox", "deepgram"])
 PAUSE = silence(0.3)
 

@@ -7,6 +7,7 @@ import pytest
 
 from tests.fakes import (
     FAKES,
+    PROFILES,
     FakeDashScope,
     FakeHuawei,
     FakeILiveData,
@@ -77,6 +78,16 @@ async def test_times_run_on_across_the_cuts_and_no_audio_is_lost(run, monkeypatc
     assert len(vendor.tasks) == tasks
     assert b"".join(task.audio for task in vendor.tasks) == ROUND * 18
     assert not vendor.violations
+
+
+@pytest.mark.parametrize("kind", ["soniox", "deepgram"])
+async def test_a_vendor_that_works_at_real_time_is_waited_for_and_not_flooded(run, kind):
+    async with FAKES[kind](PROFILES[kind]) as vendor:
+        await run(2, vendor.config(), patience=3)
+    assert [sentence.text for sentence in run.sentences] == [TEXT] * 2
+    times = [ms for it in run.sentences for ms in (it.start_ms, it.end_ms)]
+    assert times == pytest.approx([0, 3820, 7000, 10_820], abs=60)
+    assert ([task.audio for task in vendor.tasks], vendor.violations) == ([ROUND * 2], [])
 
 
 async def test_a_failure_midway_keeps_the_text_and_mixes_in_no_other_provider(run):

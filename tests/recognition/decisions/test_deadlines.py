@@ -25,6 +25,22 @@ def test_an_utterances_deadlines(stopped_at, seconds, ready_at, answer_due, give
 
 
 @pytest.mark.parametrize(
+    ("opened_at", "speed", "answer_due"),
+    [
+        pytest.param(0, 1, 11.5, id="live"),
+        pytest.param(3, 1.25, 12.5, id="a backup that has nearly caught up"),
+        pytest.param(3, 1, 14.5, id="one that never does"),
+        pytest.param(12, 1.25, 21.5, id="one that gets it all at once"),
+        pytest.param(12, None, 16, id="the same, with no declared pace"),
+    ],
+)
+def test_a_vendor_gets_the_time_that_its_pace_needs(opened_at, speed, answer_due):
+    deadlines = Deadlines(1, 1.5, 5, 0, 10, 10)
+    catch_up = deadlines.catch_up_seconds(opened_at, speed)
+    assert deadlines.answer_due(opened_at, catch_up) == pytest.approx(answer_due)
+
+
+@pytest.mark.parametrize(
     ("seconds", "worked", "answered", "allowance"),
     [(22, 0, 0, 27), (22, 30, 0, 5), (22, 1, 20, 7), (3600, 1, 0, 125)],
 )
