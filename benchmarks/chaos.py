@@ -17,12 +17,15 @@ from .harness import hardware_line, markdown_table, percentile
 
 ANSWER_TIMEOUT = 5
 OPENAI_WORK_SECONDS = 0.5
+REAL_TIME_KINDS = "soniox", "deepgram"
 
 
 def is_late(result):
     """Audio that came faster than real time extends the deadline, as a slow service does."""
     case = result.case
-    allowance = 0 if case.is_live else len(case.audio) / BYTES_PER_SECOND
+    seconds = len(case.audio) / BYTES_PER_SECOND
+    allowance = 0 if case.is_live else seconds
+    allowance += seconds * sum(kind in REAL_TIME_KINDS for kind in (case.kind, case.backup))
     allowance += OPENAI_WORK_SECONDS * (case.kind, case.backup).count("openai")
     return (result.answer.latency or 0) > ANSWER_TIMEOUT + allowance
 
