@@ -2,6 +2,7 @@ import pytest
 
 from tests.fakes import FakeDashScope, FakeDeepgram, ScriptedEar, Word, silence
 from tests.support import ask, embedded, run_cli, write_config
+from wyoming_cloudasr.providers.events import Settled
 from wyoming_cloudasr.providers.message import Message
 from wyoming_cloudasr.recognition.decisions.completeness import covers
 
@@ -185,6 +186,15 @@ async def test_a_final_in_mid_sentence_closes_nothing():
     assert not covers(await heard_after(steps[0]), 1200)
     heard = await heard_after(*steps)
     assert [sentence.text for sentence in heard.answer_sentences] == ["Turn the light off."]
+
+
+async def test_a_repeated_reply_meets_no_later_request():
+    task = await deepgram().protocol(new_job(deepgram()))
+    reply = Message(result("Stop", 0, 1, from_finalize=True))
+    for expected in ([Settled(1000)], []):
+        task.audio_frames(silence(1), is_last=False)
+        task.settle()
+        assert [event for event in task.receive(reply) if isinstance(event, Settled)] == expected
 
 
 async def test_in_steady_noise_a_span_with_no_words_closes_the_sentence():

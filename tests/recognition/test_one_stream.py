@@ -141,6 +141,15 @@ async def test_a_request_that_gets_no_reply_holds_up_no_later_one(tmp_path, kind
         assert await turn.text_of(await turn.look_after(speak(TEXT) + PAUSE)) == f"{TEXT}。"
 
 
+@both
+async def test_a_second_look_at_the_same_audio_is_whole_at_once(tmp_path, kind):
+    async with turn_with(tmp_path, kind) as (vendor, turn):
+        text = await turn.text_of(await turn.look_after(speak(TEXT)))
+        turn.attempts.resume()
+        assert await turn.text_of(await turn.look_after(b"")) == text
+    assert len(vendor.tasks[0].settled_at) == 1
+
+
 async def test_deepgram_is_asked_again_if_little_audio_was_waiting(tmp_path):
     async with turn_with(tmp_path, "deepgram") as (vendor, turn):
         look = await turn.look_after(silence(0.2))

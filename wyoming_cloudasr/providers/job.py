@@ -122,7 +122,9 @@ class Job:
 
     def begin_look(self) -> None:
         """Once the vendor has answered, `heard` stays as it is until `end_look`."""
-        self.look = Look(len(self.audio))
+        self.look = look = Look(len(self.audio))
+        # With no audio since the last answer, there is nothing new to ask.
+        look.is_answered = self.heard.forced_at_ms == look.end_ms
         self.look_began.set()
 
     def end_look(self) -> None:

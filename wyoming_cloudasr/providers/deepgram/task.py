@@ -56,16 +56,16 @@ class DeepgramTask(SettlingProtocol):
         span = _span_of(best)
         start_ms, length_ms = message.number("start", 1000), message.number("duration", 1000)
         end_ms = (start_ms or 0) + (length_ms or 0)
-        is_repeat = bool(length_ms) and end_ms <= self._final_ms
-        is_reply = message.flag("from_finalize")
-        if message.flag("is_final") and (is_reply or not is_repeat):
+        if length_ms and end_ms <= self._final_ms:
+            return  # A repeat, which must not pass for the reply to a later request.
+        if message.flag("is_final"):
             self._guess, self._final_ms = "", max(self._final_ms, end_ms)
-            if span.text and not is_repeat:
+            if span.text:
                 self._spans.append(span)
-            cut_ms = self.met_request(self._final_ms, is_reply)
+            cut_ms = self.met_request(self._final_ms, message.flag("from_finalize"))
             if cut_ms is not None or message.flag("speech_final") or self._is_over(span):
                 yield from self._close(cut_ms)
-        elif not is_repeat and best:
+        elif best:
             self._guess = span.text
         yield from self._show()
 
