@@ -36,6 +36,7 @@ class Look:
     """A request for the words so far, to a vendor that settles them on its open stream."""
 
     end_byte: int
+    began_at: float = field(default_factory=time.monotonic)
     is_answered: bool = False
     held: list[Event] = field(default_factory=list)
     """What the vendor has said since its answer, which is no part of the look's text."""

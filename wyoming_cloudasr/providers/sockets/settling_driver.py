@@ -9,13 +9,16 @@ from collections.abc import Coroutine
 from websockets.asyncio.client import ClientConnection
 from websockets.exceptions import ConnectionClosed
 
-from ...audio import BYTES_PER_SECOND
+from ...audio import BYTES_PER_MS, BYTES_PER_SECOND
 from ..events import Ready
 from ..job import Job
 from .driver import Driver
 from .settling_protocol import SettlingProtocol
 
 _KEEPALIVE_SECONDS = 4
+_ONSET_MS = 400
+"""How long a sound may take to show that it is a word, which ends the look."""
+_PAUSE_MS = 100
 
 
 class SettlingDriver(Driver):
@@ -73,11 +76,20 @@ class SettlingDriver(Driver):
             if protocol.settle_again_seconds and self._job.sent_bytes > self._asked_byte:
                 return self._asked_at[-1] + protocol.settle_again_seconds
             return math.inf
+        due = 0.0
+        if self._is_in_new_sound(max(self._job.sent_bytes, look.end_byte) // BYTES_PER_MS):
+            due = look.began_at + _ONSET_MS / 1000
         if protocol.most_settles:
             count, seconds = protocol.most_settles
             if len(self._asked_at) >= count:
-                return self._asked_at[-count] + seconds
-        return 0
+                due = max(due, self._asked_at[-count] + seconds)
+        return due
+
+    def _is_in_new_sound(self, at_ms: int) -> bool:
+        """A word that a request cuts is spoilt for good, since finals are never revised."""
+        meter, last_ms = self._job.audio.meter, at_ms - _PAUSE_MS
+        was_quiet = meter.next_pause_ms(last_ms - _ONSET_MS, last_ms, _PAUSE_MS) is not None
+        return was_quiet and meter.next_pause_ms(last_ms, last_ms, _PAUSE_MS) is None
 
     async def _ask_to_settle(self) -> None:
         self._asked_at.append(time.monotonic())
