@@ -136,6 +136,14 @@ async def test_an_older_model_is_sent_no_hot_words():
     assert "no hot words" in deepgram(**options).notices[0]
 
 
+@pytest.mark.parametrize(
+    ("request_", "silence_ms"),
+    [({}, "500"), ({"needs_partials": True}, "1500"), ({"is_command": False}, "800")],
+)
+async def test_the_silence_that_closes_a_sentence(request_, silence_ms):
+    assert (await query_for(request=request_))["endpointing"] == silence_ms
+
+
 async def test_formatting_does_not_hold_a_command_back():
     assert (await query_for(smart_format=True))["no_delay"] == "true"
 

@@ -151,16 +151,15 @@ async def test_a_second_look_at_the_same_audio_is_whole_at_once(tmp_path, kind):
 
 
 @both
-async def test_a_word_that_has_just_begun_is_not_cut(tmp_path, monkeypatch, kind):
-    monkeypatch.setattr(settling_driver, "_ONSET_MS", 60_000)  # So that the clock plays no part.
+async def test_a_look_in_mid_word_is_settled_at_the_next_pause(tmp_path, monkeypatch, kind):
+    monkeypatch.setattr(settling_driver, "_WORD_SECONDS", 60)  # So that the clock plays no part.
     first, rest = speak("打开") + silence(1), speak("客厅灯")
     async with turn_with(tmp_path, kind) as (vendor, turn):
-        await turn.look_after(first + rest[:4000])
+        look = await turn.look_after(first + rest[:12_000])
         await turn.until(lambda: vendor.tasks and len(vendor.tasks[0].audio) > len(first))
-        turn.attempts.append(rest[4000:])
-        turn.attempts.resume()
-        assert await turn.end() == TEXT
-    assert not vendor.tasks[0].settled_at
+        turn.attempts.append(rest[12_000:] + PAUSE)
+        assert await turn.text_of(look) == f"{TEXT}。"
+    assert vendor.tasks[0].settled_at == [2300]
 
 
 async def test_deepgram_is_asked_again_if_little_audio_was_waiting(tmp_path):

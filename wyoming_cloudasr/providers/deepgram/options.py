@@ -4,6 +4,7 @@ import re
 
 from ...config.options import Option, Values, header_value
 from ...config.providers import Declaration, Price
+from ..job import Request
 from ..sockets.endpoint import ENDPOINT_OPTIONS, check_endpoint
 from ..translation import language_option
 from ..vocabulary import SEND_NAMES
@@ -13,13 +14,21 @@ HOSTS = {
     "global": "api.deepgram.com",
     **{region: f"api.{region}.deepgram.com" for region in ("us", "eu", "au", "in")},
 }
-COMMAND_SILENCE_MS, RECORDING_SILENCE_MS = 500, 800
+_COMMAND_SILENCE_MS, _RECORDING_SILENCE_MS = 500, 800
+_TURN_SILENCE_MS = 1500
+"""Later than the server's looks, since a request right after a final may get no reply."""
 # In USD a minute.
 _ONE_LANGUAGE, _MIXED_LANGUAGES, _HOT_WORDS, _SPEAKER_LABELS = 0.0077, 0.0092, 0.0013, 0.002
 
 
 def is_nova_3(options: Values) -> bool:
     return bool(options["model"].startswith("nova-3"))
+
+
+def usual_silence_ms(request: Request) -> int:
+    if not request.is_command:
+        return _RECORDING_SILENCE_MS
+    return _TURN_SILENCE_MS if request.needs_partials else _COMMAND_SILENCE_MS
 
 
 def _key(text: str) -> str:
@@ -94,7 +103,8 @@ DECLARATION = Declaration(
             "endpointing",
             "integer",
             "Milliseconds of silence that close a sentence. "
-            f"Unset: {COMMAND_SILENCE_MS} for commands, {RECORDING_SILENCE_MS} for files.",
+            f"Unset: {_COMMAND_SILENCE_MS} for commands, {_TURN_SILENCE_MS} when the server "
+            f"ends the turn, {_RECORDING_SILENCE_MS} for files.",
             minimum=10,
             maximum=10000,
             affects_connection=False,

@@ -14,7 +14,7 @@ from ..sockets.provider import SocketProvider
 from ..translation import own_or_all
 from .errors import error_of, is_too_many_names
 from .languages import CODES, MIXED_CODES, vendor_tag
-from .options import COMMAND_SILENCE_MS, DECLARATION, HOSTS, RECORDING_SILENCE_MS, is_nova_3
+from .options import DECLARATION, HOSTS, is_nova_3, usual_silence_ms
 from .task import DeepgramTask
 
 _PATH = "/v1/listen"
@@ -49,14 +49,13 @@ class Deepgram(SocketProvider):
 
     async def handshake(self, request: Request) -> tuple[str, dict[str, str]]:
         options = self.options
-        usual_silence = COMMAND_SILENCE_MS if request.is_command else RECORDING_SILENCE_MS
         query = {
             "model": options["model"],
             "language": self._language(request),
             "encoding": "linear16",
             "sample_rate": RATE,
             "interim_results": "true",
-            "endpointing": options["endpointing"] or usual_silence,
+            "endpointing": options["endpointing"] or usual_silence_ms(request),
             **{key: "true" for key in _FLAGS if options[key]},
         }
         if options["smart_format"] and request.is_command:

@@ -20,7 +20,7 @@ _LONGEST_SENTENCE_MS = 30_000
 class DeepgramTask(SettlingProtocol):
     settle_command: ClassVar[Command] = {"type": "Finalize"}
     keepalive_command: ClassVar[Command] = {"type": "KeepAlive"}
-    settle_again_seconds = 0.5  # It does not reply if little audio was waiting.
+    settle_again_seconds = 0.3  # It does not reply if little audio was waiting.
 
     def __init__(self, request: Request) -> None:
         super().__init__()

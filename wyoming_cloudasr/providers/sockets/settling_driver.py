@@ -16,8 +16,8 @@ from .driver import Driver
 from .settling_protocol import SettlingProtocol
 
 _KEEPALIVE_SECONDS = 4
-_ONSET_MS = 400
-"""How long a sound may take to show that it is a word, which ends the look."""
+_WORD_SECONDS = 0.4
+"""How long a request to settle waits for a sound to end."""
 _PAUSE_MS = 100
 
 
@@ -69,27 +69,26 @@ class SettlingDriver(Driver):
 
     def _settle_at(self) -> float:
         """When to ask for the look that is under way."""
-        look, protocol = self._job.look, self._protocol
-        if look is None or look.is_answered:
+        job, protocol = self._job, self._protocol
+        if (look := job.look) is None or look.is_answered:
             return math.inf
+        due = look.began_at
         if self._asked_byte >= look.end_byte:
-            if protocol.settle_again_seconds and self._job.sent_bytes > self._asked_byte:
-                return self._asked_at[-1] + protocol.settle_again_seconds
-            return math.inf
-        due = 0.0
-        if self._is_in_new_sound(max(self._job.sent_bytes, look.end_byte) // BYTES_PER_MS):
-            due = look.began_at + _ONSET_MS / 1000
+            if not protocol.settle_again_seconds or job.sent_bytes == self._asked_byte:
+                return math.inf
+            due = self._asked_at[-1] + protocol.settle_again_seconds
+        if not self._is_pause_at(max(job.sent_bytes, look.end_byte)):
+            due += _WORD_SECONDS
         if protocol.most_settles:
             count, seconds = protocol.most_settles
             if len(self._asked_at) >= count:
                 due = max(due, self._asked_at[-count] + seconds)
         return due
 
-    def _is_in_new_sound(self, at_ms: int) -> bool:
-        """A word that a request cuts is spoilt for good, since finals are never revised."""
-        meter, last_ms = self._job.audio.meter, at_ms - _PAUSE_MS
-        was_quiet = meter.next_pause_ms(last_ms - _ONSET_MS, last_ms, _PAUSE_MS) is not None
-        return was_quiet and meter.next_pause_ms(last_ms, last_ms, _PAUSE_MS) is None
+    def _is_pause_at(self, byte: int) -> bool:
+        """The voice detector misses some words, and one that a request cuts is never revised."""
+        from_ms = max(byte // BYTES_PER_MS - _PAUSE_MS, 0)
+        return self._job.audio.meter.next_pause_ms(from_ms, from_ms, _PAUSE_MS) is not None
 
     async def _ask_to_settle(self) -> None:
         self._asked_at.append(time.monotonic())
