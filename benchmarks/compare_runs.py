@@ -62,7 +62,7 @@ class Contender:
 
     def arguments(self, table, uri, folder):
         if self.name == FORWARDER:
-            return "benchmarks.forwarder", uri, table["endpoint"], table["api_key"]
+            return "benchmarks.forwarder", uri, table["endpoint"], table["api_key"], table["type"]
         if self.name == OPENAI:
             return (
                 *(

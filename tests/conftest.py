@@ -52,7 +52,7 @@ def isolated(monkeypatch, tmp_path):
     """Keep each test off the network, the user's folders, keys and proxies."""
     for name in list(os.environ):
         if name.upper().endswith("_PROXY") or name.startswith(
-            ("DASHSCOPE_", "HUAWEICLOUD_", "ILIVEDATA_", "SUPERVISOR_")
+            ("DASHSCOPE_", "DEEPGRAM_", "SONIOX_", "HUAWEICLOUD_", "ILIVEDATA_", "SUPERVISOR_")
         ):
             monkeypatch.delenv(name)
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "xdg-config"))

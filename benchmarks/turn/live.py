@@ -18,16 +18,28 @@ from ..harness import ROOT
 def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks.turn.live", description=__doc__)
     parser.add_argument("--most", type=int, default=99, help="turns for each case and language")
-    parser.add_argument("--plot", type=Path, default=ROOT / "docs" / "images" / "latency.png")
+    parser.add_argument("--plot", type=Path, help="default: docs/images/latency.png, for DashScope")
+    parser.add_argument(
+        "--vendor", choices=("dashscope", "soniox", "deepgram"), default="dashscope"
+    )
+    parser.add_argument("--patience", choices=("quick", "normal", "relaxed"), default="normal")
+    parser.add_argument(
+        "--slow", action="store_true", help="count the published time from the request to settle"
+    )
     args = parser.parse_args()
-    plot = args.plot.resolve()
+    if args.vendor == "dashscope" and args.slow:
+        parser.error("--slow is for soniox and deepgram")
+    profile = "captured" if args.vendor == "dashscope" else args.vendor + "-slow" * args.slow
+    is_usual = (args.vendor, args.patience) == ("dashscope", "normal")
+    usual_plot = ROOT / "docs" / "images" / "latency.png" if is_usual else ""
+    plot = args.plot.resolve() if args.plot else usual_plot
     os.chdir(ROOT)
     folder = VENVS / f"cloudasr-{platform.python_version()}"
     python = make_venv(sys.executable, folder, PACKAGES["cloudasr"])
     if subprocess.run(["script/ha/setup", "live"]).returncode:
         raise SystemExit("Home Assistant could not be installed. Try `script/test-ha live` first.")
     command = "script/ha/in-namespace", python, "-m", "benchmarks.turn.live_report"
-    os.execv(command[0], [*command, str(args.most), plot])
+    os.execv(command[0], [*command, str(args.most), plot, args.vendor, profile, args.patience])
 
 
 if __name__ == "__main__":

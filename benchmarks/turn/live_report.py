@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from ..harness import hardware_line, markdown_table
 from .cases import FALSE_WAKE, FREE, GOES_ON, HESITATION, OPEN, SETTLED, TALK
 from .live_cases import LANGUAGES
-from .live_runs import OURS, measure
+from .live_runs import OURS, Setup, measure
 
 # Each target takes our waits and the forwarder's. Every text must be right as well.
 _TARGETS = {
@@ -23,6 +23,7 @@ _TARGETS = {
     TALK: ("right, in 1.5 s", lambda ours, _: max(ours) <= 1.5),
     FALSE_WAKE: ("empty, in 5 s", lambda ours, _: max(ours) <= 5),
 }
+_QUICK = "0.35x", lambda ours, theirs: median(ours) <= 0.35 * median(theirs)
 _MOST_BILLED, _MOST_MEMORY_MB = 1.1, 70
 
 
@@ -45,9 +46,10 @@ def _verdict(target, is_met):
     return target if is_met else f"{target}, **missed**"
 
 
-def cases_table(sides):
+def cases_table(sides, setup):
     rows = []
-    for case, (target, is_fast_enough) in _TARGETS.items():
+    targets = _TARGETS | ({SETTLED: _QUICK} if setup.patience == "quick" else {})
+    for case, (target, is_fast_enough) in targets.items():
         for language, pair in sides.items():
             ours, theirs = (_of(side, case) for side in pair)
             waits = [[result.wait for result in results] for results in (ours, theirs)]
@@ -102,12 +104,14 @@ def plot(sides, path):
     figure.savefig(path, dpi=110)
 
 
-async def main(most, plot_path):
+async def main(most, plot_path, *choices):
+    setup = Setup(*choices)
     with tempfile.TemporaryDirectory() as folder:
-        sides = await measure(Path(folder), LANGUAGES, int(most))
-    tables = cases_table(sides), totals_table(sides)
+        sides = await measure(Path(folder), LANGUAGES, int(most), setup)
+    tables = cases_table(sides, setup), totals_table(sides)
     print(*tables, hardware_line(), sep="\n\n")
-    plot(sides, Path(plot_path))
+    if plot_path:
+        plot(sides, Path(plot_path))
     return int("missed" in "".join(tables))
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from unittest.mock import patch
 
-from tests.fakes import PROFILES, FakeDashScope, silence, speak
+from tests.fakes import FAKES, PROFILES, silence, speak
 from tests.fakes.recording_ear import RecordingEar
 from tests.live.home import CHUNK_SECONDS, Home, in_real_time
 from tests.support import ask
@@ -25,6 +25,13 @@ from .voices import NAMES
 OURS = "This server"
 _CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "wyoming-cloudasr"
 _FLOW = "/api/config/config_entries/flow"
+
+
+@dataclass(frozen=True)
+class Setup:
+    vendor: str = "dashscope"
+    profile: str = "captured"
+    patience: str = "normal"
 
 
 @dataclass(frozen=True)
@@ -101,13 +108,13 @@ class Side:
         self.name, self.language, self.results = name, language, []
         self._written = {}
 
-    async def start(self, stack, home):
+    async def start(self, stack, home, setup):
         self._home = home
-        self._vendor = await stack.enter_async_context(FakeDashScope(PROFILES["captured"]))
+        self._vendor = await stack.enter_async_context(FAKES[setup.vendor](PROFILES[setup.profile]))
         is_english = self.language == "en-US"
         names = [text for texts in NAMES.values() for text in texts if text.isascii() == is_english]
-        settings = ("end_of_turn", "server"), ("names", names)
-        contender = Contender("dashscope", settings=settings)
+        settings = ("end_of_turn", "server"), ("names", names), ("patience", setup.patience)
+        contender = Contender(setup.vendor, settings=settings)
         if self.name == FORWARDER:
             contender = Contender(FORWARDER)
         self._server = await stack.enter_async_context(started(contender, self._vendor.config()))
@@ -128,7 +135,7 @@ class Side:
         await asyncio.sleep(0.4)
         tasks = vendor.tasks[before:]
         rights = map(_letters, (scene.text, self._written.get(scene.text, scene.text)))
-        wait, billed = seconds - scene.end_ms / 1000, sum(task.seconds for task in tasks)
+        wait, billed = seconds - scene.end_ms / 1000, sum(task.billed_seconds for task in tasks)
         facts = _letters(text) in rights, wait, billed, len(tasks), "stt-vad-end" in events
         self.results.append(result := Result(turn.case, scene.text, text, *facts))
         print(self.name, result, file=sys.stderr)
@@ -151,7 +158,7 @@ def _first_of_each_case(all_turns, most):
             yield turn
 
 
-async def measure(folder, languages, most):
+async def measure(folder, languages, most, setup):
     """Return both sides for each language. They hear each turn at the same time."""
     wholeness, chosen = (await grammar_of_home(folder)).wholeness, {}
     for each in languages:
@@ -171,6 +178,6 @@ async def measure(folder, languages, most):
         home = await stack.enter_async_context(TimedHome(folder))
         for pair in sides.values():
             for side in pair:
-                await side.start(stack, home)
+                await side.start(stack, home, setup)
         await asyncio.gather(*map(run, languages))
     return sides

@@ -189,4 +189,4 @@ def answers(language):
 
 def lesson_of(voice):
     times = [(word.begin, word.end) for word in voice.words]
-    return Lesson(to_pcm(voice.sound), voice.text, times)
+    return Lesson(to_pcm(voice.sound), voice.text, times, speaker=voice.name)

@@ -52,6 +52,7 @@ async def test_json_has_sentences_word_times_and_usage(transcribe, clip):
     assert second["start_ms"] == pytest.approx(3460, abs=60)
     assert [word["text"] for word in second["words"]] == list("关闭窗帘")
     assert second["words"][-1]["end_ms"] == second["end_ms"]
+    assert second["words"][0].keys() == {"text", "start_ms", "end_ms"}
 
 
 async def test_subtitles(transcribe, clip):
@@ -105,7 +106,7 @@ async def test_a_translation_that_cannot_be_had_is_refused_before_any_call(trans
         pair = await transcribe(gummy.config(), clip, "--language", "de", "--translate-to", "ja")
         unable = await transcribe(dashscope.config(), clip, "--translate-to", "en")
     assert "must be zh or en" in pair.err
-    assert "needs a `gummy`" in unable.err
+    assert "one of these types: `soniox`" in unable.err
     assert gummy.connections == dashscope.connections == 0
 
 

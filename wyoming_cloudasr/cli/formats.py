@@ -93,6 +93,9 @@ class Output:
 
     def _as_json(self, sentence: Sentence) -> dict[str, object]:
         fields = asdict(self._on_clock(sentence))
+        for word in fields["words"]:
+            if word["speaker"] is None:
+                del word["speaker"]
         return {key: value for key, value in fields.items() if key != "number"}
 
     def _on_clock(self, sentence: Sentence) -> Sentence:

@@ -92,7 +92,12 @@ def _able_providers(
     if not arguments.translate_to:
         return providers
     able = []
-    refusal = CloudAsrError("--translate-to needs a `gummy`, `tingwu` or `ilivedata` provider.")
+    types = ", ".join(
+        f"`{declared.type}`"
+        for declared in DECLARATIONS.values()
+        if any(option.key == "translate_to" for option in declared.options)
+    )
+    refusal = CloudAsrError(f"--translate-to needs a provider of one of these types: {types}.")
     for provider in (provider for provider in providers if "translate_to" in provider.values):
         source = arguments.language or provider.values["source_language"]
         try:
