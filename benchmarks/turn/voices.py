@@ -33,6 +33,13 @@ NAMES = {
     "area": ["Kitchen", "Office", "客厅", "卧室", "书房"],
 }
 """The home that the commands are about."""
+FRENCH_NAMES = {
+    "light": ["Lumière du plafond"],
+    "lock": ["Porte d'entrée"],
+    "cover": ["Rideau gauche"],
+    "area": ["Bureau", "Salon", "Chambre"],
+    "floor": ["Premier Étage", "Rez-de-chaussée"],
+}
 MANDARIN_COMMANDS = (
     "打开筒灯",
     "关闭落地灯",
@@ -128,6 +135,8 @@ def synthesised(text, is_held_out=False):
 
 
 def commands(language):
+    if language == "fr-FR":
+        return _more_voices(language, "command")
     voices = recorded(language)
     if language != "zh-CN":
         return voices

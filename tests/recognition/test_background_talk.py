@@ -1,4 +1,4 @@
-"""Faint talk is left out only if it came before the speaker, and the vendor timed its words."""
+"""Faint talk is left out only if it came first or has another speaker's label, and has times."""
 
 from tests.fakes.recordings import samples, to_pcm
 from tests.providers.harness import english
@@ -13,8 +13,8 @@ COMMAND_AT = 64000
 def voices(vendor):
     """A command, and news that is 12 dB fainter. The detector takes only real voices for talk."""
     command, news = english("beckett")[:40000], english("two_cities")[38000:230000]
-    vendor.teach(command, TEXT)
-    vendor.teach(news, NEWS)
+    vendor.teach(command, TEXT, speaker="person")
+    vendor.teach(news, NEWS, speaker="news")
     return command, to_pcm(samples(news) * samples(command).std() / samples(news).std() / 4)
 
 
@@ -43,6 +43,16 @@ async def test_faint_talk_that_only_follows_a_command_is_kept(tmp_path):
         outcome = server.recognizer.last
     assert (heard.text, outcome.dropped) == (TEXT + NEWS, ("", ""))
     assert outcome.audio_seconds > seconds(LEAD + command + news)
+
+
+async def test_talk_that_follows_is_left_out_if_the_vendor_labels_it_as_anothers(tmp_path):
+    async with ending_turns(tmp_path, "soniox") as server:
+        command, news = voices(server.vendor)
+        heard = await talk_to(server, LEAD + command + news)
+        outcome = server.recognizer.last
+    assert heard.text.rstrip("。") == TEXT
+    assert outcome.dropped[1].startswith(NEWS[:2])
+    assert len(server.vendor.tasks) == 1
 
 
 async def test_nothing_is_left_out_if_the_vendor_gives_no_word_times(tmp_path):

@@ -33,12 +33,15 @@ def reader(is_english):
     return Reader(wholeness, is_alone)
 
 
-async def sent(said, has_times=True, is_faint=True):
+async def sent(said, has_times=True, is_faint=True, labels=""):
     """The text that is sent. The words between the bars of `said` are the loud ones."""
     before, loud, after = (part.split() for part in said.split("|"))
     spellings = before + loud + after
     text, end_ms = (" " if said.isascii() else "").join(spellings), len(spellings) * WORD_MS
-    words = tuple(Word(it, at * WORD_MS, (at + 1) * WORD_MS) for at, it in enumerate(spellings))
+    words = tuple(
+        Word(it, at * WORD_MS, (at + 1) * WORD_MS, labels[at : at + 1] or None)
+        for at, it in enumerate(spellings)
+    )
     heard = Assembler()
     heard.add(Final(Sentence(text, 0, end_ms, words if has_times else ())))
     loud_end_ms = len(before + loud) * WORD_MS
@@ -95,6 +98,22 @@ async def test_talk_that_was_there_before_the_speaker_is_dropped(said, command):
 )
 async def test_words_stay_that_may_be_the_speakers_or_would_leave_a_costly_action(said):
     assert await sent(said) is None
+
+
+@pytest.mark.parametrize(
+    ("said", "labels", "command"),
+    [
+        ("| turn on the desk lamp | markets fell", "1111122", "turn on the desk lamp"),
+        ("markets fell | turn on the desk lamp |", "1122222", "turn on the desk lamp"),
+        ("| turn on the desk lamp | markets fell", "1111111", None),
+        ("| turn on the desk lamp | markets fell sharply", "11111212", None),
+        ("| turn on the desk lamp markets | fell", "1111122", None),
+        ("| turn off the lights | when I leave", "1111222", None),
+        ("| unlock the front door | markets fell", "111122", None),
+    ],
+)
+async def test_a_vendors_label_for_another_speaker_is_evidence(said, labels, command):
+    assert await sent(said, is_faint=False, labels=labels) == command
 
 
 @pytest.mark.parametrize(

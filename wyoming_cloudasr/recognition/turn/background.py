@@ -21,28 +21,49 @@ class Split(NamedTuple):
     after: str
     end_ms: int
     """Of the speech."""
+    has_evidence: bool = True
+    """False if the faint words at the start are in the speech, so that they prove nothing."""
+
+
+class _Place(NamedTuple):
+    offset: int
+    start_ms: int
+    end_ms: int
+    speaker: str | None
 
 
 def splits(text: str, words: Sequence[Word], hearing: Hearing) -> Iterator[Split]:
-    """The ways to take talk off both ends, if some came before the speaker. Longest first."""
+    """The ways to take talk off the ends: by the vendor's labels, then the longest by level."""
     places = _places(text, words)
-    before = sum(end < hearing.loud_start_ms + _SLACK_MS for _, _, end in places)
-    loud = sum(start < hearing.loud_end_ms - _SLACK_MS for _, start, _ in places)
-    soft = sum(start < hearing.speaker_end_ms for _, start, _ in places)
-    spans = [(start, end) for _, start, end in places[:before]]
-    faint_ms = sum(end - start for start, end in spans if hearing.is_faint(start, end))
-    if faint_ms < max(_LEAST_TALK_MS, sum(end - start for start, end in spans) / 2):
-        return
-    offsets = [*(offset for offset, _, _ in places), len(text)]
-    for first in range(max(before - _MOST_FIRST_WORDS, 0), min(before + 1, len(places))):
-        for stop in range(min(len(places), soft + _MOST_SOFT_WORDS), max(loud, first + 1) - 1, -1):
-            start, end = offsets[first], offsets[stop]
-            speech = text[start:end].rstrip(" ,，、")
-            yield Split(text[:start], speech, text[end:], places[stop - 1][2])
+    offsets = [*(place.offset for place in places), len(text)]
+
+    def split(first: int, stop: int, has_evidence: bool) -> Split:
+        start, end = offsets[first], offsets[stop]
+        speech = text[start:end].rstrip(" ,，、")
+        return Split(text[:start], speech, text[end:], places[stop - 1].end_ms, has_evidence)
+
+    before = sum(it.end_ms < hearing.loud_start_ms + _SLACK_MS for it in places)
+    loud = sum(it.start_ms < hearing.loud_end_ms - _SLACK_MS for it in places)
+    labels = {None, *(it.speaker for it in places[before:loud])}
+    own = [at for at, it in enumerate(places) if it.speaker in labels]
+    if before < loud and own[-1] - own[0] + 1 < len(places):
+        yield split(own[0], own[-1] + 1, True)
+    if _is_faint_talk(places[:before], hearing):
+        soft = sum(it.start_ms < hearing.speaker_end_ms for it in places)
+        longest = min(len(places), soft + _MOST_SOFT_WORDS)
+        for first in range(max(before - _MOST_FIRST_WORDS, 0), min(before + 1, len(places))):
+            for stop in range(longest, max(loud, first + 1) - 1, -1):
+                yield split(first, stop, first > 0)
 
 
-def _places(text: str, words: Sequence[Word]) -> list[tuple[int, int, int]]:
-    """Each word's offset in the text, start and end. Empty unless they make up the whole text."""
+def _is_faint_talk(places: Sequence[_Place], hearing: Hearing) -> bool:
+    faint = [it for it in places if hearing.is_faint(it.start_ms, it.end_ms)]
+    faint_ms, all_ms = (sum(it.end_ms - it.start_ms for it in each) for each in (faint, places))
+    return faint_ms >= max(_LEAST_TALK_MS, all_ms / 2)
+
+
+def _places(text: str, words: Sequence[Word]) -> list[_Place]:
+    """Where each word is in the text. Empty unless they make up the whole text, and have times."""
     places, at = [], 0
     for word in words:
         if _has_words(spelling := word.text.strip()):
@@ -51,7 +72,7 @@ def _places(text: str, words: Sequence[Word]) -> list[tuple[int, int, int]]:
                 return []
             if _has_words(text[at:found]):
                 return []
-            places.append((found, word.start_ms, word.end_ms))
+            places.append(_Place(found, word.start_ms, word.end_ms, word.speaker))
             at = found + len(spelling)
     return [] if _has_words(text[at:]) else places
 

@@ -84,7 +84,7 @@ class ByServer(Mode):
         if self._is_look_refused or not (attempt := self._attempts.only_one_working):
             return Looks.NONE
         managed = attempt.managed
-        if managed.provider.is_local:
+        if managed.provider.is_local or managed.provider.settles_in_stream:
             return Looks.ANY
         if managed.provider.config.billed_unit == "call":
             return Looks.LATE

@@ -81,9 +81,9 @@ class TurnJudge:
                 self._has_background = True
                 for split in found:
                     if Words(await self._wholeness(split.speech)).is_command:
-                        self._has_background = bool(split.before)
-                        is_safe = split.before and await self._reader.stands_alone(*split[:3])
-                        self._split[key] = split if is_safe else None
+                        self._has_background = split.has_evidence
+                        if split.has_evidence and await self._reader.stands_alone(*split[:3]):
+                            self._split[key] = split
                         break
         return self._split[key]
 
