@@ -150,9 +150,8 @@ class Attempt:
             return
         # Vendors round up; a figure far above what was sent is not this task's.
         told = min(job.usage.get("duration", 0), job.sent_seconds + _MOST_ROUNDING_SECONDS)
-        if (
-            seconds := max(job.sent_seconds, told, self._billed_open_seconds)
-        ) > self.billed_seconds:
+        seconds = max(job.sent_seconds, told, self._billed_open_seconds)
+        if seconds > self.billed_seconds:
             calls = job.calls - self._counted_calls
             self.managed.caps.count(self._holder, seconds - self.billed_seconds, calls)
             self.billed_seconds, self._counted_calls = seconds, job.calls
