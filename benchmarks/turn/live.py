@@ -26,12 +26,14 @@ def main():
     parser.add_argument(
         "--slow", action="store_true", help="count the published time from the request to settle"
     )
+    parser.add_argument("--french", action="store_true", help="only the French commands")
+    parser.add_argument("--cases", nargs="*", default=[], help="only those that start so")
     args = parser.parse_args()
     if args.vendor == "dashscope" and args.slow:
         parser.error("--slow is for soniox and deepgram")
     profile = "captured" if args.vendor == "dashscope" else args.vendor + "-slow" * args.slow
-    is_usual = (args.vendor, args.patience) == ("dashscope", "normal")
-    usual_plot = ROOT / "docs" / "images" / "latency.png" if is_usual else ""
+    is_usual = (args.vendor, args.patience) == ("dashscope", "normal") and not args.cases
+    usual_plot = ROOT / "docs" / "images" / "latency.png" if is_usual and not args.french else ""
     plot = args.plot.resolve() if args.plot else usual_plot
     os.chdir(ROOT)
     folder = VENVS / f"cloudasr-{platform.python_version()}"
@@ -39,7 +41,9 @@ def main():
     if subprocess.run(["script/ha/setup", "live"]).returncode:
         raise SystemExit("Home Assistant could not be installed. Try `script/test-ha live` first.")
     command = "script/ha/in-namespace", python, "-m", "benchmarks.turn.live_report"
-    os.execv(command[0], [*command, str(args.most), plot, args.vendor, profile, args.patience])
+    languages = "fr-FR" if args.french else "en-US,zh-CN"
+    choices = args.vendor, profile, args.patience, ",".join(args.cases)
+    os.execv(command[0], [*command, str(args.most), plot, languages, *choices])
 
 
 if __name__ == "__main__":

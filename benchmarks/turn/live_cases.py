@@ -10,7 +10,8 @@ from wyoming_cloudasr.commands.wholeness import Wholeness
 from . import scenes, voices
 from .cases import FALSE_WAKE, FREE, GOES_ON, HESITATION, OPEN, SETTLED, TALK
 
-LANGUAGES = {"en-US": "English", "zh-CN": "Mandarin"}
+LANGUAGES = {"en-US": "English", "zh-CN": "Mandarin", "fr-FR": "French"}
+ANY_COMMAND = "Any command"
 # A bar marks the pause.
 _PAUSED = {
     "en-US": {
@@ -60,7 +61,12 @@ def _turn(case, scene, *heard):
 
 async def turns(language, wholeness):
     random = np.random.default_rng(0)
-    commands, questions = voices.commands(language), voices.questions(language)
+    commands = voices.commands(language)
+    if language not in _PAUSED:
+        for voice in commands:
+            yield _turn(ANY_COMMAND, scenes.plain(voice, random), voice)
+        return
+    questions = voices.questions(language)
     by_text = {voice.text: voice for voice in commands}
     for voice in commands:
         is_settled = await wholeness(voice.text, language, ()) is Wholeness.WHOLE

@@ -10,13 +10,14 @@ from matplotlib.figure import Figure
 
 from ..harness import hardware_line, markdown_table
 from .cases import FALSE_WAKE, FREE, GOES_ON, HESITATION, OPEN, SETTLED, TALK
-from .live_cases import LANGUAGES
+from .live_cases import ANY_COMMAND, LANGUAGES
 from .live_runs import OURS, Setup, measure
 
 # Each target takes our waits and the forwarder's. Every text must be right as well.
 _TARGETS = {
     SETTLED: ("0.5x", lambda ours, theirs: median(ours) <= 0.5 * median(theirs)),
     OPEN: ("0.85x", lambda ours, theirs: median(ours) <= 0.85 * median(theirs)),
+    ANY_COMMAND: ("0.65x", lambda ours, theirs: median(ours) <= 0.65 * median(theirs)),
     GOES_ON: ("whole", lambda *_: True),
     HESITATION: ("whole", lambda *_: True),
     FREE: ("whole, 1x", lambda ours, theirs: median(ours) <= median(theirs)),
@@ -52,6 +53,8 @@ def cases_table(sides, setup):
     for case, (target, is_fast_enough) in targets.items():
         for language, pair in sides.items():
             ours, theirs = (_of(side, case) for side in pair)
+            if not ours:
+                continue
             waits = [[result.wait for result in results] for results in (ours, theirs)]
             is_met = all(result.is_right for result in ours) and is_fast_enough(*waits)
             is_comparable = 2 * sum(result.is_right for result in theirs) > len(theirs)
@@ -104,10 +107,10 @@ def plot(sides, path):
     figure.savefig(path, dpi=110)
 
 
-async def main(most, plot_path, *choices):
+async def main(most, plot_path, languages, *choices):
     setup = Setup(*choices)
     with tempfile.TemporaryDirectory() as folder:
-        sides = await measure(Path(folder), LANGUAGES, int(most), setup)
+        sides = await measure(Path(folder), languages.split(","), int(most), setup)
     tables = cases_table(sides, setup), totals_table(sides)
     print(*tables, hardware_line(), sep="\n\n")
     if plot_path:

@@ -20,7 +20,7 @@ from ..compare_runs import FORWARDER, Contender, started
 from ..harness import HOST, cpu_seconds, resident_mb
 from .home import grammar_of_home
 from .live_cases import turns
-from .voices import NAMES
+from .voices import FRENCH_NAMES, NAMES
 
 OURS = "This server"
 _CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "wyoming-cloudasr"
@@ -32,6 +32,8 @@ class Setup:
     vendor: str = "dashscope"
     profile: str = "captured"
     patience: str = "normal"
+    cases: str = ""
+    """The starts of the cases to run, with commas between them."""
 
 
 @dataclass(frozen=True)
@@ -113,6 +115,8 @@ class Side:
         self._vendor = await stack.enter_async_context(FAKES[setup.vendor](PROFILES[setup.profile]))
         is_english = self.language == "en-US"
         names = [text for texts in NAMES.values() for text in texts if text.isascii() == is_english]
+        if self.language == "fr-FR":
+            names = FRENCH_NAMES
         settings = ("end_of_turn", "server"), ("names", names), ("patience", setup.patience)
         contender = Contender(setup.vendor, settings=settings)
         if self.name == FORWARDER:
@@ -162,7 +166,9 @@ async def measure(folder, languages, most, setup):
     """Return both sides for each language. They hear each turn at the same time."""
     wholeness, chosen = (await grammar_of_home(folder)).wholeness, {}
     for each in languages:
-        chosen[each] = list(_first_of_each_case([it async for it in turns(each, wholeness)], most))
+        starts = tuple(setup.cases.split(","))
+        wanted = [it async for it in turns(each, wholeness) if it.case.startswith(starts)]
+        chosen[each] = list(_first_of_each_case(wanted, most))
     sides = {each: (Side(OURS, each), Side(FORWARDER, each)) for each in languages}
 
     async def run(language):

@@ -33,13 +33,7 @@ NAMES = {
     "area": ["Kitchen", "Office", "客厅", "卧室", "书房"],
 }
 """The home that the commands are about."""
-FRENCH_NAMES = {
-    "light": ["Lumière du plafond"],
-    "lock": ["Porte d'entrée"],
-    "cover": ["Rideau gauche"],
-    "area": ["Bureau", "Salon", "Chambre"],
-    "floor": ["Premier Étage", "Rez-de-chaussée"],
-}
+FRENCH_NAMES = ["Porte d'entrée", "Bureau", "Salon", "Chambre", "Premier Étage", "Rez-de-chaussée"]
 MANDARIN_COMMANDS = (
     "打开筒灯",
     "关闭落地灯",

@@ -174,9 +174,9 @@ class Vendor:
     def bad_config(self, **overrides):
         return self.config(**{**self._wrong_credentials(), **overrides})
 
-    def teach(self, pcm, text, times=None):
+    def teach(self, pcm, text, times=None, speaker=None):
         """Answer `text` to this 16 kHz mono 16-bit recording. `times` are its words', in ms."""
-        self._learn([Lesson(pcm, text, times)])
+        self._learn([Lesson(pcm, text, times, speaker)])
 
     def teach_folder(self, folder):
         self._learn(lessons_in(folder))
