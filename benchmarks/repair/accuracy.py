@@ -18,8 +18,10 @@ FULL_STOPS = {"zh-CN": "。", "zh-TW": "。", "en": "."}
 SATELLITE = "Zq"
 
 
-def is_set_aside(text):
-    """A third of the texts. Those that differ only in numbers and marks fall together."""
+def is_set_aside(case):
+    """A third of the cases. All that was heard of one recording falls together, and so do texts
+    that differ only in numbers and marks."""
+    text = case.get("said", case["heard"])
     return zlib.crc32(re.sub(r"[\W\d_]", "", text.lower()).encode()) % 3 == 0
 
 
@@ -90,7 +92,7 @@ def main():
     lines = (options.folder / "cases.jsonl").read_text(encoding="utf-8").splitlines()
     cases, groups = list(map(json.loads, lines)), defaultdict(list)
     for case in cases:
-        is_in_part = options.part in (None, "aside" if is_set_aside(case["heard"]) else "tuning")
+        is_in_part = options.part in (None, "aside" if is_set_aside(case) else "tuning")
         if is_in_part and (not options.sets or case["set"] in options.sets):
             has_reason = "reason" in case.get("kind", "") and case["set"] == "order"
             groups[case["language"], case["set"] + " with a reason" * has_reason].append(case)
