@@ -10,6 +10,7 @@ from .languages.language import Phrases
 from .names.catalog import Catalog, ends_with
 from .names.transcript import Transcript
 from .repair.candidates import Search
+from .repair.distance import is_spelled, letters_of
 from .repair.paths import Path
 from .repair.pieces import NOUNS, VALUES, Cue, Piece, Role
 from .repair.refusals import Candidate
@@ -40,7 +41,7 @@ def judge_wholeness(
     if meaning and not is_users_own and _ends_with(transcript, lists.dangling):
         return Wholeness.UNFINISHED
     if meaning is None:
-        if _is_a_short_answer(search):
+        if _is_a_short_answer(search) or _is_a_word_of_talk(repairer, search):
             return Wholeness.FREE_TEXT
         is_unfinished = _is_a_start(search) or _is_inside_a_name(
             repairer, transcript, search.starts
@@ -55,6 +56,9 @@ def stands_alone(
     repairer: Repairer, texts: tuple[str, str, str], extra: Catalog | None, deadline: float
 ) -> bool:
     """Whether a command may be sent without the words before and after it, which were fainter."""
+    # With no list of refusals, any word nearby may be one.
+    if not repairer.language.endings.refusing:
+        return False
     before, search, after = (repairer.search(text, extra, deadline) for text in texts)
     meaning = repairer.judge(search).meaning
     if meaning is None or meaning.wildcards:
@@ -136,6 +140,16 @@ def _is_a_short_answer(search: Search) -> bool:
         and path.cues in Cue.NOISE | Cue.SMALL
         for path in search.listed
     )
+
+
+def _is_a_word_of_talk(repairer: Repairer, search: Search) -> bool:
+    """With no list of answers: one word that no command has, as "si" only starts "siguiente"."""
+    lattice = search.lattice
+    if repairer.language.endings.answers or lattice.length != 1 or lattice.leftovers:
+        return False
+    letters = letters_of(lattice.transcript.tokens[0].text)
+    is_alone = lattice.names or lattice.transcript.tokens[0].is_number
+    return bool(is_alone) or (is_spelled(letters) and letters not in repairer.words.in_commands)
 
 
 def _is_a_start(search: Search) -> bool:

@@ -5,12 +5,13 @@ import logging
 import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from ..config.home import Agent, Home
 from ..config.layers import Config
 from ..errors import fault_report
-from ..text.languages import code_of, guess_code, is_traditional, normalize
+from ..text.languages import closest_tag, guess_code, is_traditional
 from ..text.markup import strip_markup
 from ..text.silence import has_words, is_typical_of_silence
 from .repair.replacements import Replacements
@@ -30,6 +31,8 @@ LOADING_WAIT = 5.0
 # A request with up to this many characters of names is indexed along with its text.
 _FEW_NAMES = 500
 _MOST_REQUESTS = 4
+MOST_GUEST_LANGUAGES = 3
+"""How many grammars stay loaded besides those of the home's assistants."""
 
 
 class _Knowledge(NamedTuple):
@@ -60,7 +63,7 @@ class RepairService:
         self._requests: dict[tuple[str, ...], Future[Catalog]] = {}
         self._grammar_thread = ThreadPoolExecutor(1, "grammar")
         self._names_thread = ThreadPoolExecutor(1, "request-names")
-        # Used only in the grammar thread.
+        # Changed only in the grammar thread.
         self._built: dict[str, tuple[Home, Repairer]] = {}
 
     async def learn(self, config: Config) -> None:
@@ -73,7 +76,7 @@ class RepairService:
         self._needs_grammar = (
             not self._is_verbatim or settings.end_of_turn == "server" or settings.early_answer
         )
-        languages = {*self._repairers, *map(_grammar_of, config.home.languages)}
+        languages = [*self._repairers, *map(_grammar_of, config.home.languages)]
         if knowledge != self._knowledge:
             self._knowledge = knowledge
             self._replacements = Replacements(settings.replacements)
@@ -188,16 +191,27 @@ class RepairService:
             return _grammar_of(language)
         code = guess_code(text)
         if code != "zh":
-            return _grammar_of(code)
-        in_use = map(_grammar_of, self._knowledge.home.languages)
-        chinese = [grammar for grammar in in_use if grammar and grammar != "en"]
+            grammar = _grammar_of(code)
+            # A script alone does not tell Russian from Ukrainian.
+            return grammar if grammar in ("en", *self._in_use()) else None
+        chinese = [grammar for grammar in self._in_use() if grammar.startswith("zh")]
         if any(map(is_traditional, text)):
             return "zh-TW"
         return chinese[0] if len(chinese) == 1 else "zh-CN"
 
+    def _in_use(self) -> set[str]:
+        """The grammars of the home's assistants."""
+        return {it for it in map(_grammar_of, self._knowledge.home.languages) if it}
+
     def _load(self, grammar: str) -> "Future[Repairer | None]":
-        if grammar not in self._repairers:
-            self._repairers[grammar] = self._grammar_thread.submit(self._build, grammar)
+        """A client can ask for any language, so the one that was used longest ago makes room."""
+        loading = self._repairers.pop(grammar, None)
+        self._repairers[grammar] = loading or self._grammar_thread.submit(self._build, grammar)
+        in_use = self._in_use()
+        guests = [it for it in self._repairers if it not in in_use]
+        for oldest in guests[:-MOST_GUEST_LANGUAGES]:
+            if not self._repairers.pop(oldest).cancel() or oldest in self._built:
+                self._grammar_thread.submit(self._built.pop, oldest, None)
         return self._repairers[grammar]
 
     def _build(self, language: str) -> "Repairer | None":
@@ -252,11 +266,14 @@ def _catalog(names: Sequence[str], grammar: str) -> "Catalog":
     return Catalog((), names, load_language(grammar))
 
 
+@lru_cache(maxsize=64)
 def _grammar_of(language: str | None) -> str | None:
-    """Home Assistant's name for the language, if repair knows it."""
+    """Home Assistant's name for the language, if it has sentences for it."""
     if not language:
         return None
-    return {"zh": normalize(language), "yue": "zh-HK", "en": "en"}.get(code_of(language))
+    from home_assistant_intents import get_languages
+
+    return closest_tag(language, get_languages())
 
 
 def _sentences(

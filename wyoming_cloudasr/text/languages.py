@@ -103,6 +103,13 @@ def code_of(tag: str) -> str:
     return _ALIASES.get(first, first)
 
 
+def closest_tag(tag: str, known: Iterable[str]) -> str | None:
+    """The `known` tag of the same language: with the same region or script, or else with none."""
+    code, parts = code_of(tag), set(normalize(tag).split("-")[1:])
+    alike = {it: set(it.split("-")[1:]) for it in known if code_of(it) == code}
+    return max(alike, key=lambda it: (len(alike[it] & parts), -len(alike[it])), default=None)
+
+
 def tags_for(codes: Iterable[str]) -> list[str]:
     """The tags to advertise. Never a bare `zh`: it turns off local intents for an LLM agent."""
     return list(dict.fromkeys(tag for code in codes for tag in _TAGS.get(code, code).split()))

@@ -9,6 +9,7 @@ from hassil.util import remove_punctuation
 
 from ...config.home import Name
 from ..threads import paced
+from .lexicon import Lexicon
 from .sentences import CUSTOM, load_answers, load_intents, load_triggers, skipping_faults
 from .shortlist import Shortlist
 from .templates import HOME_LISTS, Compiler, Node
@@ -58,12 +59,14 @@ class Grammar:
         answers: Iterable[str] = (),
     ) -> None:
         self.language = language
-        intents, fired = load_intents(language, documents), load_triggers(language, triggers)
+        intents, replies = load_intents(language, documents)
+        fired = load_triggers(language, triggers)
         for name in HOME_LISTS:
             intents.slot_lists.pop(name, None)
         compiler = Compiler()
         self.walker = Walker([*_compile(intents, compiler), *_compile(fired, compiler)])
         self.alphabet = frozenset(compiler.alphabet)
+        self.lexicon = Lexicon([intents, fired], replies)
         self._intents, self._triggers = Shortlist(intents), Shortlist(fired)
         self._answers = Shortlist(load_answers(language, answers))
         self._outranking = {
@@ -137,7 +140,7 @@ def _goal(intent: str, group: hassil.IntentData) -> Goal:
     wanted = context.get("domain")
     domains = [wanted] if isinstance(wanted, str) else wanted if isinstance(wanted, list) else None
     meaning = f"{intent} {group.slots} {'area' in context}"
-    return Goal(meaning, frozenset(domains) if domains else None, id(group))
+    return Goal(intent, meaning, frozenset(domains) if domains else None, id(group))
 
 
 def _may_outrank(group: hassil.IntentData, intents: hassil.Intents) -> bool:

@@ -31,12 +31,14 @@ def skipping_faults(what: str) -> Iterator[None]:
         )
 
 
-def load_intents(language: str, documents: Iterable[Mapping[str, Any]]) -> hassil.Intents:
-    """The built-in sentences with the sound parts of the custom `documents`."""
+def load_intents(
+    language: str, documents: Iterable[Mapping[str, Any]]
+) -> tuple[hassil.Intents, object]:
+    """The built-in sentences with the sound parts of the custom `documents`, and the replies."""
     merged = get_intents(language)
     if merged is None:
         raise FileNotFoundError(f"home-assistant-intents has no {language}")
-    merged.pop("responses", None)
+    replies = merged.pop("responses", None)
     for document in documents:
         with skipping_faults("the rest of a file of custom sentences"):
             for part in paced(_parts(document)):
@@ -48,7 +50,7 @@ def load_intents(language: str, documents: Iterable[Mapping[str, Any]]) -> hassi
         for values in lists.values():
             if isinstance(values, hassil.RangeSlotList):
                 values.words &= (values.stop - values.start) / values.step <= _MOST_SPELLED
-    return intents
+    return intents, replies
 
 
 def load_triggers(language: str, templates: Iterable[str]) -> hassil.Intents:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import compress
 from typing import TypeAlias
 
 from .templates import END_OF_VALUE, NAME, Node, Shape
@@ -14,6 +15,7 @@ _MOST_REMEMBERED = 20_000
 class Goal:
     """What a group of templates means."""
 
+    intent: str
     meaning: str
     """The same for groups with the same intent and fixed slots."""
     domains: frozenset[str] | None
@@ -32,9 +34,15 @@ class Walker:
     """Steps from state to state. It remembers recent steps, and any thread may use it."""
 
     def __init__(self, sentences: Iterable[tuple[Node, Goal]]) -> None:
-        self.start: State = frozenset(sentences)
+        self._sentences = list(sentences)
+        self.start: State = frozenset(self._sentences)
         self._steps: dict[tuple[State, str, frozenset[str] | None], State] = {}
         self._remembered = 0
+
+    def start_of(self, sentences: int) -> State:
+        """The start of only some sentences, each a bit in the order that they were given."""
+        bits = f"{sentences & ((1 << len(self._sentences)) - 1):b}"[::-1]
+        return frozenset(compress(self._sentences, map("1".__eq__, bits)))
 
     def step(self, state: State, symbols: str, domains: frozenset[str] | None = None) -> State:
         """The state after some characters or one slot. A NAME may come with its `domains`."""

@@ -16,6 +16,7 @@ import hassil
 from hassil.sample import sample_expression
 
 from ..threads import paced
+from .common import CommonWriting
 from .writing import Writing
 
 Phrases: TypeAlias = Sequence[str]
@@ -109,9 +110,11 @@ class Language:
 def load_language(tag: str) -> Language:
     """`tag` is Home Assistant's name for the language, such as zh-TW or en."""
     folder = Path(__file__).with_name(tag.partition("-")[0])
-    writing = Writing(tag)
+    writing: Writing
     if (folder / "writing.py").exists():
         writing = import_module(f"{__package__}.{folder.name}.writing").OwnWriting(tag)
+    else:
+        writing = CommonWriting(tag)
 
     def read(name: str) -> dict[str, Any]:
         path = folder / f"{name}.toml"

@@ -2,6 +2,12 @@
 
 from collections.abc import Sequence
 
+LETTER = (
+    r"(?:[^\W\d_²³¹¼-¾\u0e00-\u109f\u1100-\u11ff\u2000-\U0010ffff]"
+    r"|[\u0300-\u036f\u064b-\u065f\u0900-\u0963\u0981-\u0dff])"
+)
+"""A pattern for a letter or a vowel sign of a script that has spaces between its words."""
+
 
 class Writing:
     """An alphabet with spaces and digits. A language's own `writing.py` changes what differs."""
@@ -9,6 +15,8 @@ class Writing:
     separator = " "
     number_words = "(?!)"
     """A pattern for a number that is written in words."""
+    joins_words = False
+    """Whether a name may be joined to other words: "l'entrée", "Küchenlicht"."""
     needs_digits = False
     """Whether Home Assistant's replies fail on a number in words."""
 

@@ -46,7 +46,7 @@ class NameIndex:
                 key = "".join(keys)
                 if key and name not in self._names.get(key, ()):
                     self._names[key] = (*self._names.get(key, ()), name)
-        self._keys = sorted(self._names)
+        self.keys = sorted(self._names)
         self._by_sound: dict[str, set[str]] = {}
         for piece in paced(pieces):
             for sound in self._writing.sounds_of(piece):
@@ -54,7 +54,7 @@ class NameIndex:
 
     def find(self, tokens: Sequence[Token]) -> Iterator[Match]:
         """Every name that fits anywhere, overlapping ones included."""
-        if not self._keys:
+        if not self.keys:
             return
         choices = [self._choices(token) for token in tokens]
         for first in range(len(tokens)):
@@ -81,14 +81,17 @@ class NameIndex:
     def longer_than(self, tokens: Sequence[Token]) -> Iterator[str]:
         """The names that start with these tokens and go on."""
         prefix = "".join(token.key for token in tokens)
-        for at in range(bisect_right(self._keys, prefix), len(self._keys)):
-            if not self._keys[at].startswith(prefix):
+        for at in range(bisect_right(self.keys, prefix), len(self.keys)):
+            if not self.keys[at].startswith(prefix):
                 break
-            yield from self._names[self._keys[at]]
+            yield from self._names[self.keys[at]]
+
+    def has(self, key: str) -> bool:
+        return key in self._names
 
     def _starts_a_name(self, prefix: str) -> bool:
-        at = bisect_left(self._keys, prefix)
-        return at < len(self._keys) and self._keys[at].startswith(prefix)
+        at = bisect_left(self.keys, prefix)
+        return at < len(self.keys) and self.keys[at].startswith(prefix)
 
     def _choices(self, token: Token) -> list[tuple[str, int | None]]:
         """What a name may have where `token` was heard, and how distant it is if only a sound."""

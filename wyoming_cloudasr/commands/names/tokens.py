@@ -6,9 +6,10 @@ from functools import cache
 from typing import NamedTuple
 
 from ..languages.language import Language
+from ..languages.writing import LETTER
 
 _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x3000: 0x20, 0x2019: 0x27}
-_LETTER = "[a-zß-öø-ɏ]"
+_ACCENT = re.compile(r"[\u0300-\u036f]")
 _CAMEL_HUMP = re.compile("(?<=[a-z])(?=[A-Z])")
 _DECIMAL = re.compile(r"\{([0-9]+(?:\.[0-9]+)?)\}")
 
@@ -41,6 +42,12 @@ def narrow(text: str) -> str:
     return text.translate(_NARROW)
 
 
+def without_accents(text: str) -> str:
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", _ACCENT.sub("", unicodedata.normalize("NFD", text)))
+
+
 def fold(text: str, language: Language) -> str:
     """`text` in one width, script and case. Its length stays the same."""
     return language.writing.fold(narrow(text))
@@ -49,7 +56,7 @@ def fold(text: str, language: Language) -> str:
 def split_tokens(text: str, language: Language) -> list[Token]:
     """The tokens of `text`. Spaces and punctuation lie between them."""
     folded = fold(text, language)
-    pattern = _pattern(language.writing.number_words)
+    pattern = _pattern(language.writing.number_words, language.writing.joins_words)
     tokens = []
     start = 0
     for end in (*(hump.start() for hump in _CAMEL_HUMP.finditer(text)), len(text)):
@@ -61,15 +68,16 @@ def split_tokens(text: str, language: Language) -> list[Token]:
 
 
 @cache
-def _pattern(number_words: str) -> re.Pattern[str]:
+def _pattern(number_words: str, joins_words: bool) -> re.Pattern[str]:
+    word = f"{LETTER}+" if joins_words else f"{LETTER}+(?:'{LETTER}+)*"
     return re.compile(
         r"(?P<degrees>[℃℉]|°(?: ?[cf](?![a-z]))?)"
         r"|(?P<minus>(?<![a-z0-9])[-−](?=[0-9]))"
-        r"|(?P<digits>[0-9]+(?:[.:,][0-9]+)*(?:(?:st|nd|rd|th)(?![a-z]))?)"
         rf"|(?P<words>{number_words})"
+        r"|(?P<digits>[0-9]+(?:[.:,][0-9]+)*(?:(?:st|nd|rd|th)(?![a-z]))?)"
         # The last dot of "T.V." belongs to the name, unless it also ends the text.
         r"|(?<=(?<![a-z])[a-z]\.)(?P<initial>[a-z])\.(?=[^a-z])"
-        rf"|{_LETTER}+(?:'{_LETTER}+)*"
+        rf"|{word}"
         r"|[^\W_]|[%&+]"
     )
 
@@ -92,6 +100,5 @@ def _key(token: re.Match[str], language: Language) -> str:
             return f"{{{language.writing.read_number(text) or text}}}"
         case "initial":
             return text[0]
-    # Accents and apostrophes are not heard. Other alphabets leave nothing here, and stay whole.
-    bare = unicodedata.normalize("NFD", text).encode("ascii", "ignore").decode().replace("'", "")
-    return bare or text
+    # Accents and apostrophes are not heard.
+    return without_accents(text).replace("'", "") or text

@@ -9,9 +9,10 @@ from ..grammar.templates import symbols_of
 from ..languages.language import Language
 from .catalog import Catalog, guess_types
 from .index import Match, span_of
-from .tokens import fold, narrow, split_tokens
+from .tokens import Token, fold, narrow, split_tokens
 
 _MARK = re.compile("[,.!?;:…。、—]")
+_SHORTEST_JOINED = 4
 
 
 class Transcript:
@@ -22,8 +23,20 @@ class Transcript:
         self.language = language
         self.narrow = narrow(text)
         self.folded = fold(text, language)
-        self.tokens = split_tokens(text, language)
         self.catalogs = catalogs
+        self.tokens = split_tokens(text, language)
+        if language.writing.joins_words:
+            self.tokens = [part for token in self.tokens for part in self._cut_after_name(token)]
+
+    def _cut_after_name(self, token: Token) -> list[Token]:
+        """A name and what is joined to it: an ending, or the "licht" of "Küchenlicht"."""
+        start, end, key, text = token
+        for cut in range(len(key), _SHORTEST_JOINED - 1, -1) if len(key) == len(text) else ():
+            if any(it.index.has(key[:cut]) for it in self.catalogs):
+                head = Token(start, start + cut, key[:cut], text[:cut])
+                tail = Token(start + cut, end, key[cut:], text[cut:])
+                return [head, tail] if tail.key and not token.is_number else [token]
+        return [token]
 
     @cached_property
     def matches(self) -> list[Match]:

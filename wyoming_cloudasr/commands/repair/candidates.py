@@ -15,6 +15,7 @@ from .pieces import Cue, Role
 from .refusals import Candidate, Refusals
 from .vocabulary import Vocabulary
 from .wording import Wording, changes_of, whole_sentences
+from .words import Words
 
 Matcher: TypeAlias = Callable[[str], Meaning | None]
 
@@ -41,10 +42,15 @@ class Search(NamedTuple):
 
 class Proposer:
     def __init__(
-        self, grammar: Grammar, language: Language, vocabulary: Vocabulary, layout: Layout
+        self,
+        grammar: Grammar,
+        language: Language,
+        vocabulary: Vocabulary,
+        words: Words,
+        layout: Layout,
     ) -> None:
         self.wording = Wording(grammar, language)
-        self.refusals = Refusals(language, vocabulary, layout)
+        self.refusals = Refusals(language, vocabulary, words, layout)
         self._knows_areas = layout.knows_areas
         self._reader = OrderReader(vocabulary, layout)
         self._phrasing = Phrasing(language, layout)

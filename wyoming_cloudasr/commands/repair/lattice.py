@@ -32,10 +32,14 @@ class Lattice(NamedTuple):
 
 class LatticeBuilder:
     def __init__(
-        self, language: Language, vocabulary: Vocabulary, wake_words: Sequence[str]
+        self,
+        language: Language,
+        vocabulary: Vocabulary,
+        wake_words: Sequence[str],
+        skip_words: Sequence[str],
     ) -> None:
         self._vocabulary = vocabulary
-        self._leftovers = LeftoverFinder(language, wake_words)
+        self._leftovers = LeftoverFinder(language, wake_words, skip_words)
 
     def build(self, transcript: Transcript) -> Lattice:
         if not Lattice(transcript).is_command_sized:

@@ -18,8 +18,13 @@ _STARTS_AN_ORDER = Cue.POLITE | Cue.IMPERATIVE
 
 
 class LeftoverFinder:
-    def __init__(self, language: Language, wake_words: Sequence[str]) -> None:
+    def __init__(
+        self, language: Language, wake_words: Sequence[str], skip_words: Sequence[str]
+    ) -> None:
+        """Home Assistant's `skip_words` stand in for a language's own list."""
         self._listed = _phrasebook(language)
+        if not language.leftovers.leftovers:
+            self._listed = Phrasebook(((it, Leftover(Cue.FILLER)) for it in skip_words), language)
         self._wake_words = NameIndex([*wake_words, *language.leftovers.wake_words], language)
         self._clauses = _clause_finder(language)
 

@@ -132,7 +132,9 @@ def misses_its_name(meaning: Meaning, layout: Layout, language: Language) -> boo
     if meaning.place:
         return not layout.among(devices, *meaning.place)
     # Someone who says "the fan" does mean the one where they are, even if another has that name.
-    if any(language.writing.fold(name) in words for words in language.orders.kinds.values()):
+    # With no list of kinds, the rival shows that Home Assistant has the name for one.
+    kinds = language.orders.kinds
+    if not kinds or any(language.writing.fold(name) in words for words in kinds.values()):
         return False
     return any(
         it not in devices

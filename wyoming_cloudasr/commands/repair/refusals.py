@@ -4,6 +4,7 @@ A candidate's words are all known by now. This asks whether they were an order, 
 is sure enough for what a mistake would cost.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from enum import Enum, auto
@@ -23,9 +24,11 @@ from .phrasing import misses_its_name
 from .pieces import NOUNS, PLACES, Cue, Piece, Role
 from .targets import Pointing
 from .vocabulary import Vocabulary
+from .words import Words
 
 # A phrase of this many characters, or half as many words, is not said by chance.
 _DISTINCTIVE = 4
+_QUESTION_MARK = re.compile(r"[?؟՞\u037e]")
 
 
 class Candidate(NamedTuple):
@@ -36,6 +39,8 @@ class Candidate(NamedTuple):
     path: Path
     order: Order | None = None
     """What it was written from, unless it keeps the words as they were said."""
+    mended: tuple[tuple[str, str], ...] = ()
+    """For the nearest sentence: each word that was heard, and the one that it is taken for."""
 
 
 class Refusal(Enum):
@@ -52,11 +57,14 @@ class Refusal(Enum):
 
 
 class Refusals:
-    def __init__(self, language: Language, vocabulary: Vocabulary, layout: Layout) -> None:
+    def __init__(
+        self, language: Language, vocabulary: Vocabulary, words: Words, layout: Layout
+    ) -> None:
         lists = language.refusals
         entries = ((it, key.name) for key in fields(lists) for it in getattr(lists, key.name))
         self._listed = Phrasebook(entries, language)
         self._vocabulary = vocabulary
+        self._words = words
         self._layout = layout
 
     def refuse(self, candidate: Candidate, lattice: Lattice) -> Refusal | None:
@@ -86,6 +94,8 @@ class Refusals:
         language = transcript.language
         is_guarded = any(it.value == "guarded" for it in self._listed.find(transcript))
         is_guarded |= ends_with(name, language.refusals.guarded, language)
+        if not language.refusals.guarded:
+            is_guarded = self._words.is_guarded(name or transcript.text)
         # A name that came with no domain may be anything.
         names = (it.value for it in lattice.names if it.value.lower() == name)
         is_unknown = (
@@ -174,7 +184,7 @@ class _Said:
     def has_question_mark(self) -> bool:
         # A reply or a greeting before the command may have its own.
         after = range(min(self._kept) + 1, self.lattice.length + 1)
-        return any("?" in self.lattice.transcript.gap_before(at) for at in after)
+        return any(_QUESTION_MARK.search(self.lattice.transcript.gap_before(at)) for at in after)
 
 
 def _is_talk(said: _Said) -> bool:
@@ -265,6 +275,9 @@ def _affordable_risk(said: _Said) -> Risk:
     is_bare_request = Cue.REQUEST in cues and not said.is_addressed
     if is_bare_request and not cues & (Cue.IMPERATIVE | Cue.SOFTENER):
         return Risk.CHEAP
+    if not said.vocabulary.actions:
+        # With no list of verbs, only Home Assistant's own words show that it is an order.
+        return Risk.CARE if cues or said.candidate.path.doubt else Risk.COSTLY
     is_plain = (
         said.is_imperative
         and not (is_bare_request or said.is_past or cues & (Cue.WISH | Cue.ECHO | Cue.AGREEMENT))

@@ -1,5 +1,6 @@
 """Repairs a transcript for one home in one language."""
 
+import logging
 import math
 import re
 from collections.abc import Iterable, Sequence
@@ -7,6 +8,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ...config.home import Name
+from ...errors import printable
 from ..grammar.matcher import Grammar, Meaning, slot_text
 from ..grammar.walker import Goal
 from ..languages.language import load_language
@@ -19,12 +21,16 @@ from ..risk import asks_only
 from ..threads import check_deadline
 from .candidates import Proposer, Search
 from .lattice import Lattice, LatticeBuilder
+from .nearest.sentence import Nearest
 from .phrasing import misses_its_name
 from .pieces import Role
 from .refusals import Candidate
 from .replacements import Replacements
 from .tidying import tidy
 from .vocabulary import Vocabulary
+from .words import Words
+
+_LOGGER = logging.getLogger(__name__)
 
 # In characters. hassil's time grows steeply with the length of a text.
 _LONGEST_MATCHED = 300
@@ -55,8 +61,11 @@ class Repairer:
         self.language = language = load_language(grammar.language)
         self._catalog = Catalog(typed, untyped, language)
         self.layout = Layout(typed, language)
-        self._lattices = LatticeBuilder(language, _vocabulary_of(language), wake_words)
-        self.proposer = Proposer(grammar, language, _vocabulary_of(language), self.layout)
+        self.words = words = Words(grammar.lexicon, language)
+        vocabulary, skip_words = _vocabulary_of(language), grammar.lexicon.skip_words
+        self._lattices = LatticeBuilder(language, vocabulary, wake_words, skip_words)
+        self.proposer = Proposer(grammar, language, vocabulary, words, self.layout)
+        self._nearest = Nearest(self.proposer, words)
         self._replacements = Replacements(replacements, lambda text: fold(text, language))
 
     def repair(
@@ -80,10 +89,17 @@ class Repairer:
         if keeps_script and not writing.is_in_script(text):
             return tidied
         has_numerals = writing.needs_digits and any(_spelled_numbers(transcript))
-        if tidied == transcript.text and not (search.has_readings or has_numerals):
-            return tidied
-        meaning, candidate = self.judge(search)
+        # Home Assistant's matcher is slow, so it sees a text only if the answer can change it.
+        is_worth_matching = tidied != transcript.text or search.has_readings or has_numerals
+        meaning, candidate = self.judge(search) if is_worth_matching else Verdict()
+        if meaning is None:
+            near = self._nearest.find(search, deadline)
+            if near and not search.understand(transcript.text):
+                candidate = self._as_if_heard(near, extra, deadline)
+            elif not is_worth_matching:
+                return tidied
         if candidate:
+            _LOGGER.debug("Repaired as %s", _reason(candidate))
             return candidate.text + _final_mark(candidate, transcript)
         if meaning is None:
             # Tidying must not make the very command that was refused.
@@ -135,6 +151,19 @@ class Repairer:
         candidate = self.proposer.best(search)
         return Verdict(candidate.meaning if candidate else meaning, candidate)
 
+    def _as_if_heard(
+        self, near: Candidate, extra: Catalog | None, deadline: float
+    ) -> Candidate | None:
+        """The nearest sentence, with what its own words would bring: refusals and a lamp's area."""
+        search = self.search(near.text, extra, deadline)
+        meaning, candidate = self.judge(search)
+        if meaning is None or meaning.intent != near.meaning.intent or meaning.wildcards:
+            return None
+        if candidate is None and search.sentences:
+            whole = Candidate(near.text, meaning, search.sentences[0])
+            return None if self.proposer.refusals.refuse(whole, search.lattice) else near
+        return candidate and candidate._replace(mended=near.mended)
+
     def _for_the_named_device(self, meaning: Meaning, search: Search) -> Candidate | None:
         """A sentence that names the only lamp or thermostat, wherever the speaker is."""
         layout = self.layout
@@ -169,6 +198,16 @@ class Repairer:
         if len(text) > _LONGEST_MATCHED:
             return None
         return self.grammar.understand(text, heard.names_in(text), goals)
+
+
+def _reason(candidate: Candidate) -> str:
+    """Why a text was rewritten, for the log."""
+    if candidate.mended:
+        pairs = (f'"{printable(heard)}" for "{meant}"' for heard, meant in candidate.mended)
+        return f"the nearest sentence, with {', '.join(pairs)}"
+    if candidate.order:
+        return "an order in other words"
+    return "the same words, with names respelled and leftovers dropped"
 
 
 def _is_harmless(meaning: Meaning) -> bool:

@@ -5,13 +5,13 @@ language but its leftovers, so it also reaches questions, triggers and custom se
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import islice, product
 from typing import NamedTuple
 
 from ..grammar.matcher import Grammar
 from ..grammar.templates import AREA, FLOOR, NAME, NUMBER, symbols_of
-from ..grammar.walker import Goal, completed
+from ..grammar.walker import Goal, State, completed
 from ..languages.language import Language
 from ..names.index import Match
 from ..names.tokens import Token
@@ -42,13 +42,22 @@ class Wording:
             folded = language.writing.fold(symbol)
             self._forms[folded] = self._forms.get(folded, "") + symbol
 
-    def paths(self, lattice: Lattice, deadline: float, more: Iterable[Piece] = ()) -> list[Path]:
-        """Every path that starts a sentence."""
+    def paths(
+        self,
+        lattice: Lattice,
+        deadline: float,
+        more: Iterable[Piece] = (),
+        may_keep: Callable[[Path, Piece], bool] | None = None,
+        start: State | None = None,
+    ) -> list[Path]:
+        """Every path that starts a sentence, with `more` pieces than the text's own."""
         if not lattice.is_command_sized:
             return []
         transcript = lattice.transcript
 
         def admit(path: Path, piece: Piece) -> Path | None:
+            if may_keep and not may_keep(path, piece):
+                return None
             symbols, _, domains = step_of(piece, transcript)
             state = self.walker.step(path.state, symbols, domains)
             return path._replace(state=state) if state else None
@@ -62,7 +71,7 @@ class Wording:
             or not any(verb.first <= it.first < verb.stop for verb in verbs)
         )
         pieces = (*self._words(transcript), *lattice.names, *leftovers, *more)
-        return follow(Path(state=self.walker.start), pieces, admit, deadline)
+        return follow(Path(state=start or self.walker.start), pieces, admit, deadline)
 
     def goals(self, transcript: Transcript, deadline: float) -> set[Goal]:
         """The sentences without a wildcard that a text may be, just as it is written."""
@@ -71,14 +80,19 @@ class Wording:
         whole = whole_sentences(self.paths(lattice, deadline), lattice)
         return {goal for path in whole for goal in completed(path.state)}
 
-    def write(self, path: Path, transcript: Transcript) -> str:
-        text = ""
+    def write(self, path: Path, transcript: Transcript, keeps_gaps: bool = True) -> str:
+        """`keeps_gaps` leaves words joined that were joined, with or without a hyphen."""
+        text, last = "", None
         for piece in path.kept:
-            written = _written(piece, transcript)
-            if text and written not in "%°":
-                would_join = _WOULD_JOIN.match(text[-1] + written[0])
-                text += " " if would_join else self._writing.separator
-            text += written
+            if not (written := _written(piece, transcript)):
+                continue
+            if last and written not in "%°" and not text.endswith("'"):
+                gap = _joint(last, piece, transcript) if self._writing.joins_words else None
+                if gap is None or not (keeps_gaps or gap == "'"):
+                    would_join = _WOULD_JOIN.match(text[-1] + written[0])
+                    gap = " " if would_join else self._writing.separator
+                text += gap
+            text, last = text + written, piece
         return text
 
     def _words(self, transcript: Transcript) -> Iterator[Piece]:
@@ -108,6 +122,16 @@ def step_of(piece: Piece, transcript: Transcript) -> Step:
         return step
     domains = frozenset(it.domain for it in transcript.types_of(piece.value) if it.domain)
     return Step(_SLOTS[piece.role], piece.value, domains if piece.role is Role.ENTITY else None)
+
+
+def _joint(left: Piece, right: Piece, transcript: Transcript) -> str | None:
+    """What joined two pieces as they were heard, unless a changed word has no use for it."""
+    if not left.first < left.stop == right.first < right.stop:
+        return None
+    gap = transcript.gap_before(right.first)
+    is_changed = [it.is_respelled and it.role is Role.WORD for it in (left, right)]
+    is_kept = {"-": True, "'": not is_changed[0], "": not any(is_changed)}
+    return gap if is_kept.get(gap) else None
 
 
 def _written(piece: Piece, transcript: Transcript) -> str:

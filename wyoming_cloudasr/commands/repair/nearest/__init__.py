@@ -1,0 +1,1 @@
+"""The one sentence of the grammar that a text is a near miss of."""

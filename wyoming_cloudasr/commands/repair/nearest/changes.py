@@ -1,0 +1,222 @@
+"""The ways in which a text's words may have been misheard, and which of them are safe."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from os.path import commonprefix
+from typing import NamedTuple
+
+from rapidfuzz import process
+from rapidfuzz.distance import Levenshtein
+
+from ...grammar.templates import symbols_of
+from ..lattice import Lattice
+from ..pieces import Piece, Role
+from ..wording import Step
+from ..words import SHORT, Words
+from ..distance import edits, is_spelled, letters_of, sound_edits
+
+_MOST_JOINED = 3
+_LONG = 7
+"""A word of this many letters is rarely one edit from another word."""
+_UNITS = {"h": "hours", "m": "minutes", "mn": "minutes", "min": "minutes"}
+_UNITS |= {"s": "seconds", "sec": "seconds"}
+
+
+class Change(NamedTuple):
+    """The tokens from `first` up to `stop` are read as `meant`. Either may be nothing."""
+
+    first: int
+    stop: int
+    meant: str
+    edits: int
+    cost: int
+    """In half letters: an edit that sounds alike costs one, and any other two."""
+    is_fit_for_orders: bool = False
+
+    @property
+    def piece(self) -> Piece:
+        step = Step(symbols_of(self.meant), self.meant)
+        return Piece(self.first, self.stop, Role.WORD, step, self.cost, is_respelled=True)
+
+
+class Changes:
+    """The changes for one text. Names and numbers are never among them."""
+
+    def __init__(self, lattice: Lattice, words: Words) -> None:
+        self._words = words
+        self._transcript = lattice.transcript
+        self._tokens = tokens = lattice.transcript.tokens
+        self._letters = [letters_of(token.text) for token in tokens]
+        fixed = {at for it in lattice.names for at in range(it.first, it.stop)}
+        self._numbers = {at for at, token in enumerate(tokens) if token.is_number} - fixed
+        loose = {at for at, it in enumerate(self._letters) if it} - fixed - self._numbers
+        self._free = {at for at in loose if is_spelled(self._letters[at])}
+        self._characters = loose - self._free
+        self._names = [name for it in lattice.transcript.catalogs for name in it.index.keys]
+        covered = {at for it in lattice.leftovers for at in range(it.first, it.stop)}
+        self.unknown = sum(self._letters[at] not in words.forms for at in loose - covered)
+        """How many words are in no sentence."""
+
+    def plausible(self) -> Iterator[Change]:
+        """Those that may make a question. Fewer are fit for an order."""
+        for first, stop in self._spans():
+            heard = self._heard(first, stop)
+            for meant, count in self._near(heard, max(1, (len(heard) + 1) // 2)):
+                if not count or self._is_plausible(first, stop, meant, count):
+                    is_fit = self._is_fit_for_orders(first, stop, meant, count)
+                    yield from self._changes(first, stop, meant, is_fit)
+        for at in sorted(self._free):
+            yield from self._units(at)
+            yield from self._splits(at)
+            if self._letters[at] in self._words.small and self._is_inside(at - 1, at + 1):
+                # No order loses a word: even a small one may be the "too" of "too bright".
+                yield Change(at, at + 1, "", 1, 2)
+        for at in sorted(self._characters):
+            yield from self._homophones(at)
+        for at in range(len(self._tokens)):
+            if self._is_inside(at - 1, at):
+                yield from self._additions(at, self._words.small, is_fit=True)
+
+    def openings(self) -> Iterator[Change]:
+        """An unknown first word as any short word that ends alike, as "is" does "here's"."""
+        heard, words = self._letters[0], self._words
+        if 0 in self._free and heard not in words.forms and heard not in words.others:
+            for meant in words.short:
+                if meant[-1] == heard[-1]:
+                    yield from self._changes(0, 1, meant, is_fit=False)
+
+    def rivals(self, chosen: Sequence[Change], margin: int) -> Iterator[Change]:
+        """What else the changed words may have been, safe or not."""
+        for change in chosen:
+            if change.first == change.stop:
+                yield from self._additions(change.first, self._words.short, is_fit=False)
+                continue
+            for first, stop in self._spans():
+                if first < change.stop and change.first < stop:
+                    heard = self._heard(first, stop)
+                    for meant, count in self._near(heard, change.edits + margin):
+                        if count <= max(2, max(len(heard), len(meant)) // 2):
+                            yield from self._changes(first, stop, meant, is_fit=False)
+
+    def _is_plausible(self, first: int, stop: int, meant: str, count: int) -> bool:
+        words, parts = self._words, self._letters[first:stop]
+        heard = "".join(parts)
+        if count > max(1, max(len(heard), len(meant)) // 2) or count == len(heard):
+            return False
+        if not words.others.isdisjoint(parts) or not words.amounts.isdisjoint([*parts, meant]):
+            return False
+        # Many languages negate with a prefix, or with a short word before the verb.
+        if heard.endswith(meant):
+            return False
+        if not words.in_commands.issuperset(self._needless(first, stop, meant, count)):
+            return False
+        return not any(self._near(heard, count, self._names))
+
+    def _is_fit_for_orders(self, first: int, stop: int, meant: str, count: int) -> bool:
+        words, heard = self._words, self._heard(first, stop)
+        is_known = all(it in words.forms for it in self._letters[first:stop])
+        if not count:
+            return True
+        if min(len(heard), len(meant)) <= SHORT and meant in words.small:
+            # Beside a number, such a word tells "to 20" from "by 20".
+            is_alike = heard in words.small or not (is_known or sound_edits(heard, meant))
+            return is_alike and count == 1 and self._is_inside(first - 1, stop)
+        if any(self._needless(first, stop, meant, count)):
+            return False
+        # A longer word may hold a negation, and a shorter one may lack the "un" of "unlock".
+        if len(heard) <= SHORT or len(heard) > len(meant) + 1 or meant.endswith(heard):
+            return False
+        if _differs_in_ending(heard, meant):
+            # A verb's ending tells an order from a report, and verbs stand first or last.
+            is_noun = meant in words.nouns or meant in words.values or meant in words.units
+            return count <= 2 if is_noun else count == 1 and self._is_inside(first - 1, stop)
+        if is_known:
+            return False
+        if meant in words.switching:
+            # It may say which devices are meant, and then it is as good as a name.
+            return (count <= 2 and not sound_edits(heard, meant)) or (
+                count == 1 and len(meant) >= _LONG
+            )
+        has_other_start = sound_edits(heard[0], meant[0]) and len(meant) < _LONG - 1
+        return not has_other_start and 3 * count <= max(len(heard), len(meant))
+
+    def _needless(self, first: int, stop: int, meant: str, count: int) -> Iterator[str]:
+        """The words that are dropped rather than joined, as the rest are as near without them."""
+        parts = self._letters[first:stop]
+        for at, part in enumerate(parts if len(parts) > 1 else ()):
+            if edits("".join(parts[:at] + parts[at + 1 :]), meant) <= count:
+                yield part
+
+    def _homophones(self, at: int) -> Iterator[Change]:
+        """A character that no sentence has, as one of the same sound that names no device."""
+        heard, words, language = self._letters[at], self._words, self._transcript.language
+        if heard in words.forms or heard in words.others or heard in language.names.never_misheard:
+            return
+        sounds = language.writing.sounds_of(heard)
+        alike = {it for sound in sounds for it in words.by_sound.get(sound, ())}
+        for meant in sorted(alike - words.switching - words.amounts):
+            if language.writing.sound_distance(heard, meant) == 0:
+                for form in words.forms[meant]:
+                    yield Change(at, at + 1, form, 1, 1, is_fit_for_orders=True)
+
+    def _changes(self, first: int, stop: int, meant: str, is_fit: bool) -> Iterator[Change]:
+        heard = self._heard(first, stop)
+        count = edits(heard, meant)
+        cost = count + min(count, sound_edits(heard, meant))
+        written = self._transcript.folded[self._tokens[first].start : self._tokens[stop - 1].end]
+        for form in self._words.forms[meant]:
+            if form.rstrip("'") != written:
+                # The accent of a last letter is an ending too: "apagué" reports, "apague" orders.
+                is_inflected = not count and form.rstrip("'")[-1] != written[-1]
+                is_safe = (
+                    not is_inflected or meant in self._words.nouns or meant in self._words.small
+                )
+                yield Change(first, stop, form, count, max(cost, 1), is_fit and is_safe)
+
+    def _units(self, at: int) -> Iterator[Change]:
+        """The "h" and the "m" of "3h10m"."""
+        if at - 1 in self._numbers and (slot := _UNITS.get(self._letters[at])):
+            for word in self._words.units_of[slot]:
+                yield Change(at, at + 1, word, 0, 0, is_fit_for_orders=True)
+
+    def _splits(self, at: int) -> Iterator[Change]:
+        """Two words that were written as one."""
+        heard, forms = self._letters[at], self._words.forms
+        for cut in range(2, len(heard) - 1) if heard not in forms else ():
+            for head in forms.get(heard[:cut], ()):
+                for tail in forms.get(heard[cut:], ()):
+                    yield Change(at, at + 1, f"{head} {tail}", 0, 1, is_fit_for_orders=True)
+
+    def _additions(self, at: int, words: Iterable[str], is_fit: bool) -> Iterator[Change]:
+        for word in words:
+            yield from (Change(at, at, it, 1, 2, is_fit) for it in self._words.forms[word])
+
+    def _is_inside(self, before: int, after: int) -> bool:
+        """Whether there are tokens at both places, and neither is a number."""
+        is_between = before >= 0 and after < len(self._tokens)
+        return is_between and self._numbers.isdisjoint((before, after))
+
+    def _spans(self) -> Iterator[tuple[int, int]]:
+        for first in sorted(self._free):
+            for stop in range(first + 1, first + _MOST_JOINED + 1):
+                if stop - 1 not in self._free:
+                    break
+                yield first, stop
+
+    def _heard(self, first: int, stop: int) -> str:
+        return "".join(self._letters[first:stop])
+
+    def _near(
+        self, heard: str, most: int, among: Sequence[str] | None = None
+    ) -> Iterator[tuple[str, int]]:
+        found = process.extract(
+            heard,
+            self._words.spelled if among is None else among,
+            scorer=Levenshtein.distance,
+            score_cutoff=most,
+            limit=None,
+        )
+        return ((word, int(count)) for word, count, _ in found)
+
+
+def _differs_in_ending(heard: str, meant: str) -> bool:
+    return len(commonprefix([heard, meant])) >= min(len(heard), len(meant) - 1)
