@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 from .grammar.matcher import Meaning
-from .grammar.templates import WILDCARD
-from .grammar.walker import can_go_on, completed
+from .grammar.templates import WILDCARD, symbols_of
+from .grammar.walker import can_go_on, completed, goals_of
 from .languages.language import Phrases
 from .names.catalog import Catalog, ends_with
 from .names.transcript import Transcript
@@ -16,6 +16,7 @@ from .repair.pieces import NOUNS, VALUES, Cue, Piece, Role
 from .repair.refusals import Candidate
 from .repair.repairer import Repairer
 from .repair.wording import Step, changes_of, step_of, whole_sentences
+from .repair.words import SMALL_TALK
 from .risk import Risk
 from .wholeness import Wholeness
 
@@ -143,13 +144,14 @@ def _is_a_short_answer(search: Search) -> bool:
 
 
 def _is_a_word_of_talk(repairer: Repairer, search: Search) -> bool:
-    """With no list of answers: one word that no command has, as "si" only starts "siguiente"."""
+    """With no list of answers: one word that opens no command, as "si" only starts "siguiente"."""
     lattice = search.lattice
     if repairer.language.endings.answers or lattice.length != 1 or lattice.leftovers:
         return False
-    letters = letters_of(lattice.transcript.tokens[0].text)
-    is_alone = lattice.names or lattice.transcript.tokens[0].is_number
-    return bool(is_alone) or (is_spelled(letters) and letters not in repairer.words.in_commands)
+    (word,), walker = lattice.transcript.tokens, repairer.grammar.walker
+    start = walker.start_of(repairer.words.sentences_with(word.text))
+    goals = goals_of(walker.step(start, symbols_of(word.text)))
+    return is_spelled(letters_of(word.text)) and all(it.intent in SMALL_TALK for it in goals)
 
 
 def _is_a_start(search: Search) -> bool:

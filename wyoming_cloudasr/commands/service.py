@@ -110,12 +110,15 @@ class RepairService:
             return self._replacements.apply(text)
 
         # Nothing says which assistant is listening, so one with an LLM alone speaks for all.
-        is_for_llm = Agent.LLM in self._agents(grammar)
+        agents = self._agents(grammar)
 
         def work(repairer: "Repairer", extra: "Catalog | None", deadline: float) -> str:
-            if is_for_llm:
+            if Agent.LLM in agents:
                 return repairer.respell(text, extra, deadline)
-            return repairer.repair(text, extra, deadline, keeps_script=not language)
+            has_fallback = Agent.LLM_PREFERS_LOCAL in agents
+            return repairer.repair(
+                text, extra, deadline, keeps_script=not language, has_fallback=has_fallback
+            )
 
         return await self._run(work, grammar, extra_names, text)
 

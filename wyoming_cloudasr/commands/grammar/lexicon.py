@@ -13,8 +13,11 @@ from ..threads import paced
 _MOST_FORMS = 400
 _NOTHING = frozenset[str]()
 _EDGE = frozenset([""])
+_UNSPACED = re.compile(r"[\u0e00-\u109f\u1100-\u11ff\u2e80-\U0010ffff]")
 _JINJA = re.compile(r"\{[{%#].*?[}%#]\}", re.DOTALL)
 _TRANSLATION = re.compile(r""": *["'](.+?)["']""")
+# Larger numbers are the temperatures of colours, such as "daylight".
+_AMOUNT = re.compile(r"-?\d{1,3}(\.\d+)?")
 _WAYS_IN = ("door", "garage", "gate", "lock", "valve")
 
 
@@ -40,7 +43,7 @@ _SPACE = _Fragments(heads=_EDGE, tails=_EDGE)
 
 
 class Lexicon:
-    """Words are in lower case. Where spaces are ignored, each character is a word."""
+    """Words are in lower case. In Chinese, Japanese, Korean and Thai each character is a word."""
 
     def __init__(self, sentences: Iterable[hassil.Intents], replies: object) -> None:
         self.by_intent: dict[str, set[str]] = {}
@@ -51,7 +54,7 @@ class Lexicon:
         self.amounts: set[str] = set()
         """Those that stand for a number, such as "half"."""
         self.ways_in: set[str] = set()
-        """The phrases for a door, gate, lock or valve."""
+        """The words for a door, gate, lock or valve."""
         self.skip_words: list[str] = []
         self.replies = " ".join(_JINJA.sub(_translations, it) for it in _strings(replies)).lower()
         """The text of Home Assistant's replies, which has the negations and past tenses."""
@@ -59,15 +62,13 @@ class Lexicon:
         self._next_bit = 1
         for intents in sentences:
             self.skip_words += intents.skip_words
-            shared = _Speller(self, intents, intents.expansion_rules, intents.slot_lists)
+            shared = _Speller(self, intents.expansion_rules, intents.slot_lists)
             for intent in intents.intents.values():
                 for group in paced(intent.data):
                     speller = shared
                     if group.expansion_rules or group.slot_lists:
                         rules = intents.expansion_rules | group.expansion_rules
-                        speller = _Speller(
-                            self, intents, rules, intents.slot_lists | group.slot_lists
-                        )
+                        speller = _Speller(self, rules, intents.slot_lists | group.slot_lists)
                     spelled = [speller.spell(it.expression) for it in paced(group.sentences)]
                     self._add(intent.name, spelled)
 
@@ -94,18 +95,15 @@ class _Speller:
     def __init__(
         self,
         lexicon: Lexicon,
-        intents: hassil.Intents,
         rules: Mapping[str, hassil.Sentence],
         lists: Mapping[str, hassil.SlotList],
     ) -> None:
         self._lexicon, self._rules, self._lists = lexicon, rules, lists
-        self._has_spaces = not intents.settings.ignore_whitespace
         self._references: dict[str, _Fragments] = {}
 
     def spell(self, expression: hassil.Expression) -> _Fragments:
         if isinstance(expression, hassil.TextChunk):
-            text = expression.text if self._has_spaces else f" {' '.join(expression.text)} "
-            first, *rest = re.split(r"\s", text.lower())
+            first, *rest = re.split(r"\s", _UNSPACED.sub(r" \g<0> ", expression.text.lower()))
             if not rest:
                 return _Fragments(frozenset([first]))
             return _Fragments(_NOTHING, *map(frozenset, ([first], rest[-1:], rest[:-1])))
@@ -124,20 +122,25 @@ class _Speller:
         values = self._lists.get(expression.list_name)
         if isinstance(values, hassil.TextSlotList):
             if expression.list_name not in self._references:
-                self._references[expression.list_name] = _either(map(self._value, values.values))
+                self._references[expression.list_name] = self._list(values)
             return self._references[expression.list_name]
         is_number = isinstance(values, hassil.RangeSlotList) or expression.is_inline_range
         return _SPACE._replace(slots=frozenset([expression.slot_name] if is_number else ()))
 
-    def _value(self, value: hassil.TextSlotValue) -> _Fragments:
-        spelled = self.spell(value.text_in)
-        self._lexicon.values |= spelled.all_words
-        # Larger numbers are the temperatures of colours, such as "daylight".
-        if re.fullmatch(r"-?\d{1,3}(\.\d+)?", str(value.value_out)):
-            self._lexicon.amounts |= spelled.all_words
-        if value.value_out in _WAYS_IN:
-            self._lexicon.ways_in |= spelled.all_words
-        return spelled
+    def _list(self, values: hassil.TextSlotList) -> _Fragments:
+        spelled = [(str(it.value_out), self.spell(it.text_in)) for it in paced(values.values)]
+        outputs: dict[str, set[str]] = {}
+        for output, value in spelled:
+            for word in value.all_words:
+                outputs.setdefault(word, set()).add(output)
+        for word, meant in outputs.items():
+            self._lexicon.values.add(word)
+            # The "brightness" of "lowest brightness" and "highest brightness" is no amount.
+            if len(meant) == 1 and _AMOUNT.fullmatch(*meant):
+                self._lexicon.amounts.add(word)
+            if not meant.isdisjoint(_WAYS_IN):
+                self._lexicon.ways_in.add(word)
+        return _either(value for _, value in spelled)
 
 
 def _either(parts: Iterable[_Fragments]) -> _Fragments:

@@ -60,6 +60,10 @@ class Walker:
         return after
 
 
+def goals_of(state: State) -> set[Goal]:
+    return {*map(_goal, state)}
+
+
 def completed(state: State) -> set[Goal]:
     """The goals of the sentences that may end here."""
     return {_goal(rest) for rest in state if all(it.is_optional for it in _nodes(rest))}

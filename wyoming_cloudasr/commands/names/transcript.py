@@ -1,8 +1,10 @@
 """One transcript, cut into tokens and searched for the names that are in force."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise
 
 from ...config.home import Name
 from ..grammar.templates import symbols_of
@@ -12,7 +14,7 @@ from .index import Match, span_of
 from .tokens import Token, fold, narrow, split_tokens
 
 _MARK = re.compile("[,.!?;:…。、—]")
-_SHORTEST_JOINED = 4
+_SHORTEST_JOINED, _LONGEST_PREFIX = 4, 3
 
 
 class Transcript:
@@ -26,16 +28,20 @@ class Transcript:
         self.catalogs = catalogs
         self.tokens = split_tokens(text, language)
         if language.writing.joins_words:
-            self.tokens = [part for token in self.tokens for part in self._cut_after_name(token)]
+            self.tokens = [part for token in self.tokens for part in self._cut_out_name(token)]
 
-    def _cut_after_name(self, token: Token) -> list[Token]:
-        """A name and what is joined to it: an ending, or the "licht" of "Küchenlicht"."""
-        start, end, key, text = token
-        for cut in range(len(key), _SHORTEST_JOINED - 1, -1) if len(key) == len(text) else ():
-            if any(it.index.has(key[:cut]) for it in self.catalogs):
-                head = Token(start, start + cut, key[:cut], text[:cut])
-                tail = Token(start + cut, end, key[cut:], text[cut:])
-                return [head, tail] if tail.key and not token.is_number else [token]
+    def _cut_out_name(self, token: Token) -> list[Token]:
+        """A name apart from what is joined to it: an ending, or the "licht" of "Küchenlicht"."""
+        start, _, key, text = token
+        if len(key) != len(text) or token.is_number:
+            return [token]
+        # Arabic and Hebrew join articles and prepositions to the front of a name.
+        has_prefixes = unicodedata.bidirectional(text[0]) in ("R", "AL")
+        for first in range(_LONGEST_PREFIX + 1 if has_prefixes else 1):
+            for stop in range(len(key), first + _SHORTEST_JOINED - 1, -1):
+                if any(it.index.has(key[first:stop]) for it in self.catalogs):
+                    cuts = pairwise(sorted({0, first, stop, len(key)}))
+                    return [Token(start + a, start + b, key[a:b], text[a:b]) for a, b in cuts]
         return [token]
 
     @cached_property

@@ -26,6 +26,10 @@ def is_spelled(letters: str) -> bool:
     return bool(_SPELLED.fullmatch(letters))
 
 
+def is_vowel(letter: str) -> bool:
+    return letter.translate(_BLUR) in "aа"
+
+
 def edits(heard: str, meant: str) -> int:
     return Levenshtein.distance(heard, meant)
 

@@ -94,7 +94,7 @@ class Refusals:
         language = transcript.language
         is_guarded = any(it.value == "guarded" for it in self._listed.find(transcript))
         is_guarded |= ends_with(name, language.refusals.guarded, language)
-        if not language.refusals.guarded:
+        if not language.refusals.guarded and (meaning.is_custom or meaning.domain):
             is_guarded = self._words.is_guarded(name or transcript.text)
         # A name that came with no domain may be anything.
         names = (it.value for it in lattice.names if it.value.lower() == name)

@@ -75,10 +75,12 @@ class Repairer:
         deadline: float = math.inf,
         *,
         keeps_script: bool = False,
+        has_fallback: bool = False,
     ) -> str:
         """Return `text` as Home Assistant would match it, or with its words unchanged.
 
-        `keeps_script` is for a text whose language was only guessed.
+        `keeps_script` is for a text whose language was only guessed. `has_fallback` says that
+        an LLM gets what Home Assistant does not match.
         Raises TimeoutError past `deadline`.
         """
         if self.is_answer(text):
@@ -92,9 +94,9 @@ class Repairer:
         # Home Assistant's matcher is slow, so it sees a text only if the answer can change it.
         is_worth_matching = tidied != transcript.text or search.has_readings or has_numerals
         meaning, candidate = self.judge(search) if is_worth_matching else Verdict()
-        if meaning is None:
+        if candidate is None and (meaning is None or _is_a_title(meaning)):
             near = self._nearest.find(search, deadline)
-            if near and not search.understand(transcript.text):
+            if near and _is_wanted(near.meaning, search.understand(transcript.text), has_fallback):
                 candidate = self._as_if_heard(near, extra, deadline)
             elif not is_worth_matching:
                 return tidied
@@ -208,6 +210,19 @@ def _reason(candidate: Candidate) -> str:
     if candidate.order:
         return "an order in other words"
     return "the same words, with names respelled and leftovers dropped"
+
+
+def _is_a_title(meaning: Meaning) -> bool:
+    return meaning.intent == "HassMediaSearchAndPlay" and not meaning.is_custom
+
+
+def _is_wanted(near: Meaning, as_heard: Meaning | None, has_fallback: bool) -> bool:
+    """Whether the nearest sentence is better than what the text gets as it was heard."""
+    if asks_only(near.intent) and has_fallback:
+        return False  # An LLM can tell "the tide" from "the time".
+    # Where "set" and "play" are one verb, Home Assistant takes each misheard order for a title.
+    is_about_media = near.intent.startswith(("HassMedia", "HassSetVolume"))
+    return as_heard is None or (_is_a_title(as_heard) and not is_about_media)
 
 
 def _is_harmless(meaning: Meaning) -> bool:

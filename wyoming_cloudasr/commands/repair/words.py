@@ -17,7 +17,7 @@ _OPPOSITES = [
     ("HassStartTimer", "HassCancelTimer"),
     ("HassIncreaseTimer", "HassDecreaseTimer"),
 ]
-_SMALL_TALK = ("HassNevermind", "HassRespond")
+SMALL_TALK = ("HassNevermind", "HassRespond")
 # Nearly every language has borrowed these, and Home Assistant has no sentence for an alarm.
 _BORROWED = ("alarm", "allarm", "garag", "siren")
 
@@ -58,12 +58,18 @@ class Words:
         }
         """Articles and prepositions: the short words that all sorts of sentences have."""
         self.values = self._keys(lexicon.values) - self.small
-        self.units_of = {it: sorted(lexicon.units(it)) for it in ("hours", "minutes", "seconds")}
-        self.units = self._keys(word for words in self.units_of.values() for word in words)
+        timed = {it: sorted(lexicon.units(it)) for it in ("hours", "minutes", "seconds")}
+        self.units = {key: slot for slot, words in timed.items() for key in self._keys(words)}
+        """The slot of each word for a timer's hours, minutes or seconds."""
+        self.unit_for = {
+            slot: max(words, key=lambda it: (it.isalpha(), lexicon.sentences[it].bit_count(), it))
+            for slot, words in timed.items()
+            if words
+        }
         numbers = (it for it in self.forms if any(t.is_number for t in split_tokens(it, language)))
-        self.amounts = (self._keys(lexicon.amounts) - self.nouns | {*numbers}) - self.units
+        self.amounts = (self._keys(lexicon.amounts) - self.nouns | {*numbers}) - {*self.units}
         self.small -= self.amounts
-        self.in_commands = set().union(*(it for key, it in used.items() if key not in _SMALL_TALK))
+        self.in_commands = set().union(*(it for key, it in used.items() if key not in SMALL_TALK))
         replies = {it.text for it in split_tokens(lexicon.replies, language)}
         self.others = (self._keys(replies) - self.forms.keys()) | self._keys(
             word for phrase in language.endings.refusing for word in phrase.split()

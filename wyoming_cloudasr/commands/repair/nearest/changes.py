@@ -12,13 +12,14 @@ from ..lattice import Lattice
 from ..pieces import Piece, Role
 from ..wording import Step
 from ..words import SHORT, Words
-from ..distance import edits, is_spelled, letters_of, sound_edits
+from ..distance import edits, is_spelled, is_vowel, letters_of, sound_edits
 
 _MOST_JOINED = 3
 _LONG = 7
 """A word of this many letters is rarely one edit from another word."""
 _UNITS = {"h": "hours", "m": "minutes", "mn": "minutes", "min": "minutes"}
 _UNITS |= {"s": "seconds", "sec": "seconds"}
+_NEXT_UNIT = {"hours": "minutes", "minutes": "seconds"}
 
 
 class Change(NamedTuple):
@@ -53,8 +54,12 @@ class Changes:
         self._characters = loose - self._free
         self._names = [name for it in lattice.transcript.catalogs for name in it.index.keys]
         covered = {at for it in lattice.leftovers for at in range(it.first, it.stop)}
-        self.unknown = sum(self._letters[at] not in words.forms for at in loose - covered)
-        """How many words are in no sentence."""
+        self.unknown = {at for at in loose - covered if self._letters[at] not in words.forms}
+        """The tokens that are in no sentence."""
+
+    def is_of_known_words(self, change: Change) -> bool:
+        """Whether it adds a word, or edits one that some sentence has."""
+        return bool(change.edits) and self.unknown.isdisjoint(range(change.first, change.stop))
 
     def plausible(self) -> Iterator[Change]:
         """Those that may make a question. Fewer are fit for an order."""
@@ -77,24 +82,33 @@ class Changes:
                 yield from self._additions(at, self._words.small, is_fit=True)
 
     def openings(self) -> Iterator[Change]:
-        """An unknown first word as any short word that ends alike, as "is" does "here's"."""
+        """An unknown first word as a short word with the same last consonant: "here's" as "is"."""
         heard, words = self._letters[0], self._words
         if 0 in self._free and heard not in words.forms and heard not in words.others:
             for meant in words.short:
-                if meant[-1] == heard[-1]:
+                if meant[-1] == heard[-1] and not is_vowel(meant[-1]):
                     yield from self._changes(0, 1, meant, is_fit=False)
 
     def rivals(self, chosen: Sequence[Change], margin: int) -> Iterator[Change]:
         """What else the changed words may have been, safe or not."""
         for change in chosen:
+            if not change.cost:
+                continue
             if change.first == change.stop:
                 yield from self._additions(change.first, self._words.short, is_fit=False)
                 continue
+            if change.first in self._characters:
+                yield from self._homophones(change.first)
+            own = letters_of(change.meant)
             for first, stop in self._spans():
                 if first < change.stop and change.first < stop:
                     heard = self._heard(first, stop)
                     for meant, count in self._near(heard, change.edits + margin):
-                        if count <= max(2, max(len(heard), len(meant)) // 2):
+                        longest = max(len(heard), len(meant))
+                        is_near = count <= max(2, change.edits + 1, longest // 3)
+                        # The plural of a noun is no rival of a nearer singular.
+                        is_plural = meant in self._words.nouns and meant.startswith(own)
+                        if is_near and not (is_plural and count > change.edits):
                             yield from self._changes(first, stop, meant, is_fit=False)
 
     def _is_plausible(self, first: int, stop: int, meant: str, count: int) -> bool:
@@ -129,13 +143,15 @@ class Changes:
             # A verb's ending tells an order from a report, and verbs stand first or last.
             is_noun = meant in words.nouns or meant in words.values or meant in words.units
             return count <= 2 if is_noun else count == 1 and self._is_inside(first - 1, stop)
-        if is_known:
+        # Nor is an ending changed by way of another form: "apagó" is no nearer to "apague".
+        nearer = (it for it, _ in self._near(heard, count) if it not in words.nouns)
+        if is_known or any(_differs_in_ending(heard, it) for it in nearer):
             return False
+        if count <= 2 and not sound_edits(heard, meant):
+            return True
         if meant in words.switching:
-            # It may say which devices are meant, and then it is as good as a name.
-            return (count <= 2 and not sound_edits(heard, meant)) or (
-                count == 1 and len(meant) >= _LONG
-            )
+            # It may say which devices are meant, and then it is nearly as good as a name.
+            return count == 1 and len(meant) >= _LONG
         has_other_start = sound_edits(heard[0], meant[0]) and len(meant) < _LONG - 1
         return not has_other_start and 3 * count <= max(len(heard), len(meant))
 
@@ -173,10 +189,17 @@ class Changes:
                 yield Change(first, stop, form, count, max(cost, 1), is_fit and is_safe)
 
     def _units(self, at: int) -> Iterator[Change]:
-        """The "h" and the "m" of "3h10m"."""
-        if at - 1 in self._numbers and (slot := _UNITS.get(self._letters[at])):
-            for word in self._words.units_of[slot]:
-                yield Change(at, at + 1, word, 0, 0, is_fit_for_orders=True)
+        """The "h" and the "m" of "3h10m", and the minutes that "3h10" leaves out."""
+        heard, units = self._letters[at], self._words.unit_for
+        if at - 1 not in self._numbers or len(heard) > SHORT:
+            return
+        starting = (slot for slot, word in units.items() if word.startswith(heard))
+        slot = _UNITS.get(heard) or next(starting, "")
+        if slot in units:
+            yield Change(at, at + 1, units[slot], 0, 0, is_fit_for_orders=True)
+        is_last = at + 1 in self._numbers and at + 2 == len(self._tokens)
+        if is_last and (word := units.get(_NEXT_UNIT.get(slot, ""))):
+            yield Change(at + 2, at + 2, word, 0, 0, is_fit_for_orders=True)
 
     def _splits(self, at: int) -> Iterator[Change]:
         """Two words that were written as one."""
@@ -219,4 +242,6 @@ class Changes:
 
 
 def _differs_in_ending(heard: str, meant: str) -> bool:
-    return len(commonprefix([heard, meant])) >= min(len(heard), len(meant) - 1)
+    if heard[-1] == meant[-1] and not sound_edits(heard, meant):
+        return False
+    return len(commonprefix([heard, meant])) >= min(len(heard), len(meant)) - 1

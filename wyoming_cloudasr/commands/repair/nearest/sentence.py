@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
+from operator import attrgetter
 from typing import NamedTuple
 
 from ...grammar.matcher import Meaning
@@ -47,7 +48,7 @@ class Nearest:
         if search.orders or not lattice.is_command_sized:
             return None
         changes = Changes(lattice, self._words)
-        if changes.unknown > _MOST_CHANGES:
+        if len(changes.unknown) > _MOST_CHANGES:
             return None
         transcript = lattice.transcript
         space = len(transcript.language.writing.separator)
@@ -55,36 +56,39 @@ class Nearest:
         possible, most = [*changes.plausible()], size * _FOR_QUESTIONS
         if _names_a_way_in(lattice):
             possible, most = [*possible, *changes.openings()], size * _FOR_WAYS_IN
-        readings = self._readings(lattice, possible, deadline, lambda it: it.cost, most)
-        fit = (it for it in readings if _is_fit(it, size))
-        for reading in islice(self._distinct(fit), _MOST_TRIED):
-            candidate = self._candidate(reading, search)
-            if candidate is None:
-                continue
-            if not self._is_allowed(candidate, reading, lattice, size):
-                return None
-            rivals = [it for it in readings if it.path.doubt <= reading.path.doubt + 1]
-            if not _is_harmless(candidate.meaning.intent):
-                changed = {(it.first, it.stop) for it in reading.changes}
-                others = [it for it in possible if (it.first, it.stop) in changed]
-                others += changes.rivals(reading.changes, _MARGIN)
-                most = reading.edits + _MARGIN
-                rivals += self._readings(lattice, others, deadline, lambda it: it.edits, most)
-            return None if self._is_rivalled(candidate, [reading, *rivals], search) else candidate
+        # Each article is one edit from several others, so known words change only if they must.
+        needed = [it for it in possible if not changes.is_of_known_words(it)]
+        for tried in (needed, possible):
+            readings = self._readings(lattice, changes, tried, deadline, attrgetter("cost"), most)
+            for reading in islice((it for it in readings if _is_fit(it, size)), _MOST_TRIED):
+                if (candidate := self._candidate(reading, search)) is None:
+                    continue
+                if not self._is_allowed(candidate, reading, lattice, size):
+                    return None
+                rivals = [it for it in readings if it.path.doubt <= reading.path.doubt + 1]
+                if not _is_harmless(candidate.meaning.intent):
+                    others = [*reading.changes, *changes.rivals(reading.changes, _MARGIN)]
+                    most = reading.edits + _MARGIN
+                    rivals += self._readings(
+                        lattice, changes, others, deadline, attrgetter("edits"), most
+                    )
+                is_rivalled = self._is_rivalled(candidate, [reading, *rivals], search)
+                return None if is_rivalled else candidate
+            if not all(_is_fit(it, size) for it in readings):
+                break
         return None
 
     def _readings(
         self,
         lattice: Lattice,
-        changes: Iterable[Change],
+        changes: Changes,
+        tried: Iterable[Change],
         deadline: float,
         measure: Callable[[Change], int],
         most: float,
     ) -> list[_Reading]:
         """The sentences whose changes measure `most` or less, the nearest first."""
-        sentences, usable = sift(
-            lattice, [it for it in changes if measure(it) <= most], self._words
-        )
+        sentences, usable = sift(lattice, [it for it in tried if measure(it) <= most], self._words)
         if not (start := self._wording.walker.start_of(sentences)):
             return []
         by_piece = {change.piece: change for change in reversed(usable)}
@@ -95,15 +99,13 @@ class Nearest:
         def may_keep(path: Path, piece: Piece) -> bool:
             if not (new := made([piece])):
                 return True
-            before = made(path.kept)
-            all_made = [*before, *new]
-            # Words are added or dropped one at a time, with no other change beside them.
-            is_beside = before and before[-1].stop == piece.first
-            if is_beside and any(_is_whole_word(it) for it in all_made[-2:]):
-                return False
-            if sum(map(_is_whole_word, all_made)) > 1:
-                return False
-            return len(before) < _MOST_CHANGES and sum(map(measure, all_made)) <= most
+            all_made = [*made(path.kept), *new]
+            return (
+                len(all_made) <= _MOST_CHANGES
+                and sum(map(measure, all_made)) <= most
+                and sum(map(changes.is_of_known_words, all_made)) <= 1
+                and not (all_made[1:] and _hides_a_change(*all_made[-2:]))
+            )
 
         paths = self._wording.paths(lattice, deadline, by_piece, may_keep, start)
         whole = sorted(whole_sentences(paths, lattice), key=lambda it: it.doubt)
@@ -111,11 +113,12 @@ class Nearest:
 
     def _distinct(self, readings: Iterable[_Reading]) -> Iterator[_Reading]:
         """The first of those that end the same sentences, and have the same names and values."""
-        seen, values = set(), self._words.values | self._words.units
+        seen, values, units = set(), self._words.values, self._words.units
         for reading in readings:
             meant = {letters_of(it) for change in reading.changes for it in change.meant.split()}
+            told = {units.get(it, it) for it in meant if it in values or it in units}
             names = tuple(it.value for it in reading.path.names)
-            key = (frozenset(completed(reading.path.state)), frozenset(meant & values), names)
+            key = (frozenset(completed(reading.path.state)), frozenset(told), names)
             if key not in seen:
                 seen.add(key)
                 yield reading
@@ -151,13 +154,16 @@ class Nearest:
 
     def _is_rivalled(self, chosen: Candidate, readings: Sequence[_Reading], search: Search) -> bool:
         """`readings` start with the chosen one. Too many to try count as a rival."""
+        is_question = asks_only(chosen.meaning.intent)
         _, *others = self._distinct(readings)
         for reading in others[: 2 * _MOST_TRIED]:
+            intents = {it.intent for it in completed(reading.path.state)}
+            is_reworded = reading.changes != readings[0].changes
+            if is_reworded and chosen.meaning.intent not in intents and not is_question:
+                return True
             rival = self._candidate(reading, search)
             if rival and rival.meaning != chosen.meaning:
-                is_outranked = asks_only(chosen.meaning.intent) and self._is_costly(
-                    rival.meaning, search.lattice
-                )
+                is_outranked = is_question and self._is_costly(rival.meaning, search.lattice)
                 if not is_outranked or reading.path.doubt < chosen.path.doubt:
                     return True
         return len(others) > 2 * _MOST_TRIED
@@ -170,8 +176,10 @@ def _is_harmless(intent: str) -> bool:
     return asks_only(intent) or intent == "HassNevermind"
 
 
-def _is_whole_word(change: Change) -> bool:
-    return change.first == change.stop or not change.meant
+def _hides_a_change(left: Change, right: Change) -> bool:
+    """A word that is added or dropped beside a changed one would get around that one's limits."""
+    is_whole_word = (it.first == it.stop or not it.meant for it in (left, right))
+    return left.stop == right.first and any(is_whole_word)
 
 
 def _is_fit(reading: _Reading, size: int) -> bool:
