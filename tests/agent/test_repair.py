@@ -5,7 +5,6 @@ from functools import cache
 import pytest
 
 from .homes import repairer_for
-from .real_agent import RELEASES, RealAgent
 
 
 def home(areas, entities):
@@ -114,12 +113,6 @@ NO_ORDERS = {
         Turn off the music on the TV|Um, turn on the Roomba in the hall tomorrow
         """,
 }
-
-
-@pytest.fixture(scope="module", params=RELEASES)
-def agent(request):
-    with RealAgent(request.param) as agent:
-        yield agent
 
 
 @cache

@@ -49,7 +49,7 @@ async def started(home=None, **settings):
 
 
 async def test_only_languages_in_use_are_loaded_and_new_names_keep_the_grammar(loaded):
-    repairs = await started(Home(languages=["zh-CN", "de"]))
+    repairs = await started(Home(languages=["zh-CN", "yo"]))
     assert loaded == ["zh-CN"]
     await repairs.expect("en-GB", [])
     await repairs.learn(config(names=["筒灯"]))
@@ -165,7 +165,75 @@ async def test_only_the_built_in_agent_has_settled_commands(agent):
 
 
 async def test_a_language_with_no_grammar_is_free_text():
-    assert await (await started()).wholeness("Licht an", "de", []) is Wholeness.FREE_TEXT
+    assert await (await started()).wholeness("Tan iná", "yo", []) is Wholeness.FREE_TEXT
+
+
+@pytest.mark.parametrize(
+    ("tag", "wanted"),
+    [
+        *[("fr-CA", "fr"), ("pt-BR", "pt-BR"), ("pt-PT", "pt"), ("de-CH", "de-CH")],
+        *[("de-AT", "de"), ("no", "nb"), ("sr-Latn-RS", "sr-Latn"), ("sr", "sr"), ("yo", None)],
+        *[("zh", "zh-CN"), ("zh-Hant", "zh-TW"), ("yue", "zh-HK"), ("en-GB", "en")],
+    ],
+)
+def test_a_tag_gets_home_assistants_closest_language(tag, wanted):
+    assert service._grammar_of(tag) == wanted
+
+
+async def test_the_assistants_sentences_count_over_the_region_that_it_listens_in(loaded):
+    repairs = await started(Home(languages=["pt"], agents={"pt-BR": [Agent.LLM]}))
+    assert await repairs.wholeness("Que horas são", "pt-BR", []) is Wholeness.MAY_GO_ON
+    assert loaded == ["pt"]
+
+
+async def test_a_client_cannot_fill_the_memory_with_languages(loaded, monkeypatch):
+    monkeypatch.setattr(service, "MOST_GUEST_LANGUAGES", 2)
+    repairs = await started(Home(languages=["en-US"]))
+    for language in ["af", "bn", "af", "ko", "en", "af", "bn"]:
+        await repairs.expect(language, [])
+    assert loaded == ["en", "af", "bn", "ko", "bn"]
+    await asyncio.wrap_future(repairs._grammar_thread.submit(int))
+    assert repairs._built.keys() == {"en", "af", "bn"}
+
+
+@pytest.mark.parametrize(
+    ("agent", "order", "question"),
+    [
+        (Agent.BUILT_IN, "Annule le minuteur", "quelle heure est-il"),
+        (Agent.LLM_PREFERS_LOCAL, "Annule le minuteur", "Quel heure est-il"),
+        (Agent.LLM, "Annule le minuter", "Quel heure est-il"),
+    ],
+)
+async def test_the_nearest_sentence_gives_way_to_an_llm(agent, order, question):
+    repairs = await started(Home(agents={"fr-FR": [agent]}))
+    assert await repairs.repair("Annule le minuter", "fr-FR", [], True) == order
+    assert await repairs.repair("Quel heure est-il", "fr-FR", [], True) == question
+
+
+@pytest.mark.parametrize(
+    ("home", "settings"),
+    [
+        (Home(), {"text": "verbatim"}),
+        (Home(answers=["annule le minuter"]), {}),
+        (Home(triggers=["annule le minuter"]), {}),
+        (Home(triggers=["annule le minuteur"]), {}),
+    ],
+)
+async def test_the_nearest_sentence_leaves_the_users_own_words(home, settings):
+    repairs = await started(home, **settings)
+    assert await repairs.repair("Annule le minuter", "fr", [], True) == "Annule le minuter"
+
+
+async def test_the_log_says_why_a_text_was_rewritten(caplog):
+    caplog.set_level("DEBUG")
+    await (await started()).repair("Annule le minuter", "fr", [], True)
+    assert 'the nearest sentence, with "minuter" for "minuteur"' in caplog.text
+
+
+async def test_no_talk_is_left_out_in_a_language_whose_refusals_are_unknown():
+    repairs = await started()
+    assert await repairs.stands_alone("", "Lights off", "nice weather", "en", [])
+    assert not await repairs.stands_alone("", "Allume la lumière", "non pas ça", "fr", [])
 
 
 async def test_a_requests_many_names_delay_no_other_request(monkeypatch):

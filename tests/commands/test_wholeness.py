@@ -34,6 +34,21 @@ CASES = {
         Wholeness.FREE_TEXT: "Tell me a joke.|Who wrote Hamlet?|Don't turn on the lights.|Yes."
         "|Play Yellow Submarine.|Kitchen.|Stop it.|7|Cancel.",
     },
+    "fr": {
+        Wholeness.WHOLE: "Éteins les lumières du salon.|Quelle heure est-il ?|Bonne nuit"
+        "|Éteins s'il te plaît les lumières du 1er étage",
+        Wholeness.MAY_GO_ON: "Allume la lumière.|Minuteur cinq minutes|Éteins la Liseuse",
+        Wholeness.UNFINISHED: "Allume.|Éteins les lumières du|Minuteur cinq|Éteins la Liseuse du"
+        "|Allume s'il te plaît la|Éteins les lumières du premier|Mets un minuteur de",
+        Wholeness.FREE_TEXT: "Oui.|Non.|Raconte une blague|N'allume pas la lumière|Salon|Trois"
+        "|Éteins les lumiaires du salon",
+    },
+    "ru": {
+        Wholeness.WHOLE: "Выключи свет в зале.",
+        Wholeness.MAY_GO_ON: "Выключи свет.|Поставь таймер на пять минут",
+        Wholeness.UNFINISHED: "Выключи свет в|Поставь таймер на пять",
+        Wholeness.FREE_TEXT: "Да.|Не выключай свет|Расскажи анекдот",
+    },
 }
 
 
@@ -41,6 +56,11 @@ CASES = {
 def home(language, is_typed=True):
     if language == "en":
         return Home("en", ENGLISH, ["Kitchen"], triggers=["good night"], is_typed=is_typed)
+    if language == "fr":
+        lamps = {"Liseuse": "light", "Liseuse du fond": "light"}
+        return Home("fr", lamps, ["Salon"], ["Premier étage"], ["bonne nuit"])
+    if language == "ru":
+        return Home("ru", {"Торшер": "light"}, ["Зале"])
     triggers = ["晚安", "看电影", "看电影模式"]
     return Home(language, CHINESE, ["客厅"], triggers=triggers, is_typed=is_typed)
 

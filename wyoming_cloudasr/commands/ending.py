@@ -48,6 +48,9 @@ def judge_wholeness(
             repairer, transcript, search.starts
         )
         return Wholeness.UNFINISHED if is_unfinished else Wholeness.FREE_TEXT
+    # Where "set" and "play" are one verb, the start of most orders is also a title.
+    if meaning.wildcards and not (meaning.is_custom or candidate) and _starts_a_sentence(search):
+        return Wholeness.UNFINISHED
     if candidate and candidate.order:
         return _judge_order(repairer, search, candidate, extra, deadline)
     return _judge_sentence(repairer, search, candidate, meaning, deadline)
@@ -154,12 +157,18 @@ def _is_a_word_of_talk(repairer: Repairer, search: Search) -> bool:
     return is_spelled(letters_of(word.text)) and all(it.intent in SMALL_TALK for it in goals)
 
 
-def _is_a_start(search: Search) -> bool:
-    """Whether the text is the start of a sentence, or an order with no verb or no object yet."""
+def _starts_a_sentence(search: Search) -> bool:
     for path in search.starts:
         is_whole = path.kept and completed(path.state)
         if path.stop == search.lattice.length and not (is_whole or path.is_closed):
             return True
+    return False
+
+
+def _is_a_start(search: Search) -> bool:
+    """Whether the text is the start of a sentence, or an order with no verb or no object yet."""
+    if _starts_a_sentence(search):
+        return True
     lattice = search.lattice
     for path in search.listed if not search.orders else ():
         roles = {it.role for it in path.kept}

@@ -89,7 +89,7 @@ class RepairService:
     async def expect(self, language: str | None, extra_names: Sequence[str]) -> None:
         """Load what an utterance will need while the person speaks."""
         await self._has_learned.wait()
-        if self._needs_grammar and (grammar := _grammar_of(language)):
+        if self._needs_grammar and (grammar := self._grammar_in(language)):
             indexing = self._index(extra_names, grammar)
             await _wait(self._load(grammar))
             if indexing:
@@ -186,12 +186,14 @@ class RepairService:
 
     def _agents(self, grammar: str) -> set[Agent]:
         agents = self._knowledge.home.agents
-        return {agent for tag in agents if _grammar_of(tag) == grammar for agent in agents[tag]}
+        return {
+            agent for tag in agents if self._grammar_in(tag) == grammar for agent in agents[tag]
+        }
 
     def _grammar_for(self, text: str, language: str | None) -> str | None:
         """The grammar of the language, or with none the likeliest one for the text."""
         if language:
-            return _grammar_of(language)
+            return self._grammar_in(language)
         code = guess_code(text)
         if code != "zh":
             grammar = _grammar_of(code)
@@ -201,6 +203,13 @@ class RepairService:
         if any(map(is_traditional, text)):
             return "zh-TW"
         return chinese[0] if len(chinese) == 1 else "zh-CN"
+
+    def _grammar_in(self, language: str | None) -> str | None:
+        """An assistant may listen in de-CH, and yet match the sentences of de."""
+        grammar = _grammar_of(language)
+        if grammar is None or grammar.startswith("zh"):
+            return grammar
+        return closest_tag(grammar, sorted(self._in_use())) or grammar
 
     def _in_use(self) -> set[str]:
         """The grammars of the home's assistants."""

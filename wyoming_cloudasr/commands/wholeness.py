@@ -13,4 +13,4 @@ class Wholeness(Enum):
     UNFINISHED = auto()
     """The start of a command, a text that is plainly broken off, or only fillers."""
     FREE_TEXT = auto()
-    """Anything else, and any text in a language with no grammar."""
+    """Anything else, and any text in a language that Home Assistant has no sentences for."""

@@ -136,7 +136,7 @@ class _Speller:
         for word, meant in outputs.items():
             self._lexicon.values.add(word)
             # The "brightness" of "lowest brightness" and "highest brightness" is no amount.
-            if len(meant) == 1 and _AMOUNT.fullmatch(*meant):
+            if len(meant) == 1 and all(map(_AMOUNT.fullmatch, meant)):
                 self._lexicon.amounts.add(word)
             if not meant.isdisjoint(_WAYS_IN):
                 self._lexicon.ways_in.add(word)

@@ -13,6 +13,8 @@ import hassil
 NAME, AREA, FLOOR, NUMBER, WILDCARD = "{name}", "{area}", "{floor}", "{number}", "{*}"
 HOME_LISTS = {"name": NAME, "area": AREA, "floor": FLOOR}
 _LONGEST_PERMUTATION = 8
+# The vowel signs of India's scripts are no letters to Python, but tell words apart.
+_SIGNS = frozenset(["%", "°", *map(chr, range(0x900, 0xE00))]) - {"।", "॥"}
 
 
 class Shape(Enum):
@@ -50,7 +52,7 @@ class TemplateError(ValueError):
 
 
 def symbols_of(text: str) -> str:
-    return "".join(it for it in text.lower() if it.isalnum() or it in "%°")
+    return "".join(it for it in text.lower() if it.isalnum() or it in _SIGNS)
 
 
 class Compiler:

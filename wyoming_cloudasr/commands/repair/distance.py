@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
+from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
 from ..languages.writing import LETTER
@@ -32,6 +34,14 @@ def is_vowel(letter: str) -> bool:
 
 def edits(heard: str, meant: str) -> int:
     return Levenshtein.distance(heard, meant)
+
+
+def near(heard: str, words: Sequence[str], most: int) -> list[tuple[str, int]]:
+    """The `words` within `most` edits, each with its edits, the nearest first."""
+    found = process.extract(
+        heard, words, scorer=Levenshtein.distance, score_cutoff=most, limit=None
+    )
+    return [(word, int(count)) for word, count, _ in found]
 
 
 def sound_edits(heard: str, meant: str) -> int:

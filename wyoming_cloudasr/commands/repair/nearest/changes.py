@@ -1,22 +1,17 @@
-"""The ways in which a text's words may have been misheard, and which of them are safe."""
+"""The ways in which a text's words may have been misheard."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from os.path import commonprefix
 from typing import NamedTuple
 
-from rapidfuzz import process
-from rapidfuzz.distance import Levenshtein
-
 from ...grammar.templates import symbols_of
+from ..distance import edits, is_spelled, is_vowel, letters_of, near, sound_edits
 from ..lattice import Lattice
 from ..pieces import Piece, Role
 from ..wording import Step
 from ..words import SHORT, Words
-from ..distance import edits, is_spelled, is_vowel, letters_of, sound_edits
+from .limits import Swap
 
 _MOST_JOINED = 3
-_LONG = 7
-"""A word of this many letters is rarely one edit from another word."""
 _UNITS = {"h": "hours", "m": "minutes", "mn": "minutes", "min": "minutes"}
 _UNITS |= {"s": "seconds", "sec": "seconds"}
 _NEXT_UNIT = {"hours": "minutes", "minutes": "seconds"}
@@ -65,10 +60,12 @@ class Changes:
         """Those that may make a question. Fewer are fit for an order."""
         for first, stop in self._spans():
             heard = self._heard(first, stop)
-            for meant, count in self._near(heard, max(1, (len(heard) + 1) // 2)):
-                if not count or self._is_plausible(first, stop, meant, count):
-                    is_fit = self._is_fit_for_orders(first, stop, meant, count)
-                    yield from self._changes(first, stop, meant, is_fit)
+            for meant, count in near(heard, self._words.spelled, (len(heard) + 1) // 2):
+                is_inside = self._is_inside(first - 1, stop)
+                swap = Swap(self._letters[first:stop], meant, count, is_inside, self._words)
+                # What is as near to a name may be that name, misheard.
+                if swap.is_fit_for_questions() and not (count and near(heard, self._names, count)):
+                    yield from self._changes(first, stop, meant, swap.is_fit_for_orders())
         for at in sorted(self._free):
             yield from self._units(at)
             yield from self._splits(at)
@@ -103,7 +100,7 @@ class Changes:
             for first, stop in self._spans():
                 if first < change.stop and change.first < stop:
                     heard = self._heard(first, stop)
-                    for meant, count in self._near(heard, change.edits + margin):
+                    for meant, count in near(heard, self._words.spelled, change.edits + margin):
                         longest = max(len(heard), len(meant))
                         is_near = count <= max(2, change.edits + 1, longest // 3)
                         # The plural of a noun is no rival of a nearer singular.
@@ -111,65 +108,14 @@ class Changes:
                         if is_near and not (is_plural and count > change.edits):
                             yield from self._changes(first, stop, meant, is_fit=False)
 
-    def _is_plausible(self, first: int, stop: int, meant: str, count: int) -> bool:
-        words, parts = self._words, self._letters[first:stop]
-        heard = "".join(parts)
-        if count > max(1, max(len(heard), len(meant)) // 2) or count == len(heard):
-            return False
-        if not words.others.isdisjoint(parts) or not words.amounts.isdisjoint([*parts, meant]):
-            return False
-        # Many languages negate with a prefix, or with a short word before the verb.
-        if heard.endswith(meant):
-            return False
-        if not words.in_commands.issuperset(self._needless(first, stop, meant, count)):
-            return False
-        return not any(self._near(heard, count, self._names))
-
-    def _is_fit_for_orders(self, first: int, stop: int, meant: str, count: int) -> bool:
-        words, heard = self._words, self._heard(first, stop)
-        is_known = all(it in words.forms for it in self._letters[first:stop])
-        if not count:
-            return True
-        if min(len(heard), len(meant)) <= SHORT and meant in words.small:
-            # Beside a number, such a word tells "to 20" from "by 20".
-            is_alike = heard in words.small or not (is_known or sound_edits(heard, meant))
-            return is_alike and count == 1 and self._is_inside(first - 1, stop)
-        if any(self._needless(first, stop, meant, count)):
-            return False
-        # A longer word may hold a negation, and a shorter one may lack the "un" of "unlock".
-        if len(heard) <= SHORT or len(heard) > len(meant) + 1 or meant.endswith(heard):
-            return False
-        if _differs_in_ending(heard, meant):
-            # A verb's ending tells an order from a report, and verbs stand first or last.
-            is_noun = meant in words.nouns or meant in words.values or meant in words.units
-            return count <= 2 if is_noun else count == 1 and self._is_inside(first - 1, stop)
-        # Nor is an ending changed by way of another form: "apagó" is no nearer to "apague".
-        nearer = (it for it, _ in self._near(heard, count) if it not in words.nouns)
-        if is_known or any(_differs_in_ending(heard, it) for it in nearer):
-            return False
-        if count <= 2 and not sound_edits(heard, meant):
-            return True
-        if meant in words.switching:
-            # It may say which devices are meant, and then it is nearly as good as a name.
-            return count == 1 and len(meant) >= _LONG
-        has_other_start = sound_edits(heard[0], meant[0]) and len(meant) < _LONG - 1
-        return not has_other_start and 3 * count <= max(len(heard), len(meant))
-
-    def _needless(self, first: int, stop: int, meant: str, count: int) -> Iterator[str]:
-        """The words that are dropped rather than joined, as the rest are as near without them."""
-        parts = self._letters[first:stop]
-        for at, part in enumerate(parts if len(parts) > 1 else ()):
-            if edits("".join(parts[:at] + parts[at + 1 :]), meant) <= count:
-                yield part
-
     def _homophones(self, at: int) -> Iterator[Change]:
-        """A character that no sentence has, as one of the same sound that names no device."""
+        """A character as another of the same sound, unless either may name a device."""
         heard, words, language = self._letters[at], self._words, self._transcript.language
-        if heard in words.forms or heard in words.others or heard in language.names.never_misheard:
+        if heard in (*language.endings.refusing, *language.names.never_misheard, *words.switching):
             return
         sounds = language.writing.sounds_of(heard)
         alike = {it for sound in sounds for it in words.by_sound.get(sound, ())}
-        for meant in sorted(alike - words.switching - words.amounts):
+        for meant in sorted(alike - words.switching - words.amounts - {heard}):
             if language.writing.sound_distance(heard, meant) == 0:
                 for form in words.forms[meant]:
                     yield Change(at, at + 1, form, 1, 1, is_fit_for_orders=True)
@@ -227,21 +173,3 @@ class Changes:
 
     def _heard(self, first: int, stop: int) -> str:
         return "".join(self._letters[first:stop])
-
-    def _near(
-        self, heard: str, most: int, among: Sequence[str] | None = None
-    ) -> Iterator[tuple[str, int]]:
-        found = process.extract(
-            heard,
-            self._words.spelled if among is None else among,
-            scorer=Levenshtein.distance,
-            score_cutoff=most,
-            limit=None,
-        )
-        return ((word, int(count)) for word, count, _ in found)
-
-
-def _differs_in_ending(heard: str, meant: str) -> bool:
-    if heard[-1] == meant[-1] and not sound_edits(heard, meant):
-        return False
-    return len(commonprefix([heard, meant])) >= min(len(heard), len(meant)) - 1

@@ -9,6 +9,7 @@ from ...grammar.matcher import Meaning
 from ...grammar.walker import completed
 from ...risk import Risk, asks_only, risk_of
 from ..candidates import Proposer, Search
+from ..distance import letters_of
 from ..lattice import Lattice
 from ..paths import Path
 from ..pieces import Piece, Role
@@ -17,7 +18,6 @@ from ..wording import whole_sentences
 from ..words import Words
 from .changes import Change, Changes
 from .sieve import sift
-from ..distance import letters_of
 
 # The share of a text's letters that may change.
 _FOR_ORDERS, _FOR_QUESTIONS = 0.15, 0.2
