@@ -37,6 +37,7 @@ HOMES = {
     "nl": home(["Gang", "Zolder"], "Spot/light/Gang, Peertje/light/Zolder, Achterdeur/lock/Gang"),
     "es": home(["Salón", "Patio"], "Plafón/light/Salón, Farol/light/Patio"),
     "it": home(["Sala", "Studio"], "Faretto/light/Sala, Piantana/light/Studio, Portone/lock/Sala"),
+    "pt": home(["Sala", "Quintal"], "Lustre/light/Sala, Holofote/light/Quintal"),
     "ru": home(["Зал", "Чулан"], "Торшер/light/Зал, Бра/light/Чулан"),
     "cs": home(["Hala", "Sklep"], "Lustr/light/Hala, Bodovka/light/Sklep"),
     "tr": home(["Salon", "Kiler"], "Avize/light/Salon, Aplik/light/Kiler"),
@@ -45,7 +46,7 @@ HOMES = {
 # The call, or a question's intent, and after the > the texts that must lead to just that.
 MISHEARD = {
     "zh-CN": """
-        turn_on 书房/台灯 {"brightness_pct": 40.0} > 把台灯的量度调到40%
+        HassPauseTimer {} > 暂停记时器
         """,
     "en": """
         HassPauseTimer {} > Pause my timber|Pause the timmer.
@@ -79,7 +80,7 @@ MISHEARD = {
 # Each is near a sentence. In turn: negations, opposites, reports and questions, numbers, other
 # devices, and what is costly.
 MUST_STAY = {
-    "zh-CN": "把台灯的量度不调到40%|打开卧室的床|把台灯的量度调到40%了吗",
+    "zh-CN": "不暂停记时器|打开卧室的床|暂停记时器了吗",
     "en": """
         Don't pause my timber|Turn of the whirl|Paused my timber|Cancel the dinner|Stop the mixer
         Set a timer for ate minutes|Turn on the bed lantern|Turn on the wall lights|Turn on the van
@@ -98,7 +99,8 @@ MUST_STAY = {
         """,
     "nl": "Zet geen timer voor 8 minuten|Doe de spot niet uit|Ontgrendl de achterdeur",
     "es": "No ensiendas la luz|Apagó la luz|Apagué la luz|Enciende la luz de la cama",
-    "it": "Non acendere la piantana|Accese la piantana|Blocka il portone|Sbloca il portone",
+    "it": "Non acendere la piantana|Accese la piantana|Blocka il portone|Sbloca il portone|Timer 5 o 10",
+    "pt": "Não ligue a luz|Liga não luz|Ligou a luz|Desligou o lustre",
     "ru": "Не включи торшер|Вуключи торшер|Включил торшер|Выключила свет",
     "cs": "Nezapni lustr|Nerozsviť lustr|Vapni lustr|Zapnul lustr",
     "tr": "Avize açma|Avize kapatma|Işıkları kapatmayın|Işıkları kapattı",

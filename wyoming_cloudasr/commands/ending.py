@@ -60,8 +60,8 @@ def stands_alone(
     repairer: Repairer, texts: tuple[str, str, str], extra: Catalog | None, deadline: float
 ) -> bool:
     """Whether a command may be sent without the words before and after it, which were fainter."""
-    # With no list of refusals, any word nearby may be one.
-    if not repairer.language.endings.refusing:
+    # Without these lists, any word nearby may refuse the command or continue it.
+    if not (repairer.language.endings.refusing and repairer.language.endings.continuing):
         return False
     before, search, after = (repairer.search(text, extra, deadline) for text in texts)
     meaning = repairer.judge(search).meaning

@@ -1,5 +1,6 @@
 """The ways in which a text's words may have been misheard."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -67,6 +68,9 @@ class Changes:
                 if swap.is_fit_for_questions() and not (count and near(heard, self._names, count)):
                     yield from self._changes(first, stop, meant, swap.is_fit_for_orders())
         for at in sorted(self._free):
+            # The second half of a word may have been written as a number: "per cento".
+            if at + 1 in self._numbers and (joined := self._heard(at, at + 2)) in self._words.forms:
+                yield from self._changes(at, at + 2, joined, is_fit=True)
             yield from self._units(at)
             yield from self._splits(at)
             if self._letters[at] in self._words.small and self._is_inside(at - 1, at + 1):
@@ -129,23 +133,33 @@ class Changes:
             if form.rstrip("'") != written:
                 # The accent of a last letter is an ending too: "apagué" reports, "apague" orders.
                 is_inflected = not count and form.rstrip("'")[-1] != written[-1]
-                is_safe = (
-                    not is_inflected or meant in self._words.nouns or meant in self._words.small
-                )
+                is_safe = not is_inflected or meant in self._words.nouns
                 yield Change(first, stop, form, count, max(cost, 1), is_fit and is_safe)
 
     def _units(self, at: int) -> Iterator[Change]:
         """The "h" and the "m" of "3h10m", and the minutes that "3h10" leaves out."""
-        heard, units = self._letters[at], self._words.unit_for
-        if at - 1 not in self._numbers or len(heard) > SHORT:
+        if at - 1 not in self._numbers:
             return
-        starting = (slot for slot, word in units.items() if word.startswith(heard))
-        slot = _UNITS.get(heard) or next(starting, "")
-        if slot in units:
+        heard, units = self._letters[at], self._words.unit_for
+        slot = self._words.units.get(heard)
+        if slot is None and (slot := self._abbreviated(at)) in units:
             yield Change(at, at + 1, units[slot], 0, 0, is_fit_for_orders=True)
-        is_last = at + 1 in self._numbers and at + 2 == len(self._tokens)
-        if is_last and (word := units.get(_NEXT_UNIT.get(slot, ""))):
+        is_last = at + 2 == len(self._tokens) and at + 1 in self._numbers
+        word = units.get(_NEXT_UNIT.get(slot, ""))
+        if word and is_last and re.fullmatch("[0-5][0-9]", self._tokens[-1].text):
             yield Change(at + 2, at + 2, word, 0, 0, is_fit_for_orders=True)
+
+    def _abbreviated(self, at: int) -> str:
+        """The slot that a symbol stands for, or some letters of its word as in "2u" and "2 Std"."""
+        heard = self._letters[at]
+        if heard in _UNITS:
+            return _UNITS[heard]
+        # Apart from the number, one or two letters are rather a word: "5 o 6" is "5 or 6".
+        is_word = len(heard) < SHORT and self._transcript.gap_before(at)
+        if is_word or len(heard) > SHORT or heard in self._words.others:
+            return ""
+        units = self._words.unit_for
+        return next((slot for slot in units if re.match(".*".join(heard), units[slot])), "")
 
     def _splits(self, at: int) -> Iterator[Change]:
         """Two words that were written as one."""

@@ -55,7 +55,9 @@ class Swap:
             return is_alike and count == 1 and self.is_inside
         # A longer word may hold a negation, and a shorter one may lack the "un" of "unlock".
         is_resized = len(heard) > len(meant) + 1 or meant.endswith(heard)
-        if len(heard) <= SHORT or is_resized or any(self._needless()):
+        if is_resized or any(self._needless()):
+            return False
+        if len(heard) <= SHORT and (len(heard) < SHORT or meant in words.nouns or not sounds_alike):
             return False
         if _differs_in_ending(heard, meant):
             # A verb's ending tells an order from a report, and verbs stand first or last.
