@@ -99,7 +99,10 @@ MUST_STAY = {
         """,
     "nl": "Zet geen timer voor 8 minuten|Doe de spot niet uit|Ontgrendl de achterdeur",
     "es": "No ensiendas la luz|Apagó la luz|Apagué la luz|Enciende la luz de la cama",
-    "it": "Non acendere la piantana|Accese la piantana|Blocka il portone|Sbloca il portone|Timer 5 o 10",
+    "it": """
+        Non acendere la piantana|Mai accendi la piantana|Se accendi la piantana|Accese la piantana
+        Blocka il portone|Sbloca il portone|Timer 5 o 10
+        """,
     "pt": "Não ligue a luz|Liga não luz|Ligou a luz|Desligou o lustre",
     "ru": "Не включи торшер|Вуключи торшер|Включил торшер|Выключила свет",
     "cs": "Nezapni lustr|Nerozsviť lustr|Vapni lustr|Zapnul lustr",

@@ -141,8 +141,8 @@ class Changes:
         if at - 1 not in self._numbers:
             return
         heard, units = self._letters[at], self._words.unit_for
-        slot = self._words.units.get(heard)
-        if slot is None and (slot := self._abbreviated(at)) in units:
+        slot = self._words.units.get(heard) or self._abbreviated(at)
+        if slot in units and heard not in self._words.units:
             yield Change(at, at + 1, units[slot], 0, 0, is_fit_for_orders=True)
         is_last = at + 2 == len(self._tokens) and at + 1 in self._numbers
         word = units.get(_NEXT_UNIT.get(slot, ""))

@@ -55,7 +55,7 @@ class Swap:
             return is_alike and count == 1 and self.is_inside
         # A longer word may hold a negation, and a shorter one may lack the "un" of "unlock".
         is_resized = len(heard) > len(meant) + 1 or meant.endswith(heard)
-        if is_resized or any(self._needless()):
+        if is_resized or any(self._needless()) or self._has_a_word_and_more():
             return False
         if len(heard) <= SHORT and (len(heard) < SHORT or meant in words.nouns or not sounds_alike):
             return False
@@ -72,6 +72,12 @@ class Swap:
             return sounds_alike or (count == 1 and len(meant) >= _LONG)
         has_other_start = sound_edits(heard[0], meant[0]) and len(meant) < _LONG - 1
         return sounds_alike or (not has_other_start and 3 * count <= max(len(heard), len(meant)))
+
+    def _has_a_word_and_more(self) -> bool:
+        """Whether a word was heard right, so that what is joined to it may be a negation."""
+        whole = [*self.parts] if len(self.parts) > 1 else []
+        whole += (self.heard[at:] for at in range(1, len(self.heard)))
+        return any(len(it) > SHORT and it in self.words.forms for it in whole)
 
     def _needless(self) -> Iterator[str]:
         """The words that are dropped rather than joined, as the rest are as near without them."""
