@@ -57,6 +57,7 @@ MISHEARD = {
     "fr": """
         turn_on Atelier/Liseuse > Allume le 2e étage|Allume les lumières du 2ème étage.
         turn_on Cuisine/Cafetière > Alume la cafetière|Allume la cafetiere
+        close_cover Cuisine/Portail sud > Fermes le portail sud
         HassCancelTimer {} > Supprime le minuter
         HassStartTimer {"seconds": "7500.0"} > Minuteur 2h5m|Mets un minuteur de 2h05.
         """,
@@ -89,7 +90,8 @@ MUST_STAY = {
     "fr": """
         N'allume pas la cafetière|N'allume la cafetière|Alume jamais la cafetière
         Verouille la serrure du jardin|Des verrouille la serrure du jardin|Alume la cafetière ?
-        La lumière est éteinte|Allume le 3e étage|Allume la rampe|Allume la laveuse
+        La lumière est éteinte|Minutaire 12 secondes|Allume le 3e étage
+        Allume la rampe|Allume la laveuse
         Déverouille la serrure du jardin|Ouvvre le portail sud|Alume le relais du portail
         """,
     "de": """

@@ -14,6 +14,8 @@ from wyoming_cloudasr.config.home import Name
 
 PACKAGE = Path(commands.__file__).parent
 FOLDERS = {"zh": ["zh-CN", "zh-TW", "zh-HK"], "en": ["en"]}
+STARTED = ["de", "fr"]
+"""The folders that have no orders.toml yet."""
 DOMAINS = "light fan cover lock vacuum climate media_player"
 VALUES = {"color": "{red}", "temperature": "20", "timer": "{minutes}"}
 
@@ -24,7 +26,12 @@ def test_only_the_chinese_folder_has_chinese():
 
 
 def test_every_folder_is_tested():
-    assert {it.parent.name for it in PACKAGE.glob("languages/*/*.toml")} == FOLDERS.keys()
+    assert {it.parent.name for it in PACKAGE.glob("languages/*/*.toml")} == {*FOLDERS, *STARTED}
+
+
+@pytest.mark.parametrize("tag", STARTED)
+def test_a_folder_with_few_lists_loads(tag):
+    assert load_language(tag).nearest.order_endings
 
 
 @pytest.mark.parametrize("tags", FOLDERS.values(), ids=FOLDERS)
@@ -66,6 +73,6 @@ def test_home_assistant_knows_each_listed_sentence(tags):
 
 
 def test_a_language_with_no_folder_gets_its_names_respelled():
-    repairer = Repairer(grammar("de"), [Name("Stehlampe 2", "entity", "light")])
-    assert repairer.repair("Schalte die Steh Lampe 2 ein.") == "Schalte die Stehlampe 2 ein."
-    assert repairer.repair("Schalte die Steh Lampe 2 nie ein") == "Schalte die Steh Lampe 2 nie ein"
+    repairer = Repairer(grammar("sv"), [Name("Golvlampa 2", "entity", "light")])
+    assert repairer.repair("Tänd golv lampa två.") == "Tänd Golvlampa 2."
+    assert repairer.repair("Tänd inte golv lampa två") == "Tänd inte golv lampa två"

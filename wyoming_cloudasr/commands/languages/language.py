@@ -94,6 +94,13 @@ class EndingLists:
     refusing: Phrases = ()
 
 
+@dataclass(frozen=True)
+class NearestLists:
+    """nearest.toml"""
+
+    order_endings: Phrases = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Language:
     writing: Writing
@@ -102,6 +109,7 @@ class Language:
     leftovers: LeftoverLists
     refusals: RefusalLists
     endings: EndingLists
+    nearest: NearestLists
     sentences: Table
     """sentences.toml, in the script of the tag."""
 
@@ -130,6 +138,7 @@ def load_language(tag: str) -> Language:
         LeftoverLists(**lists("leftovers")),
         RefusalLists(**lists("refusals")),
         EndingLists(**lists("endings")),
+        NearestLists(**lists("nearest")),
         {key: [*map(writing.to_script, texts)] for key, texts in read("sentences").items()},
     )
 

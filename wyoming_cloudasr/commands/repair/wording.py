@@ -130,7 +130,8 @@ def _joint(left: Piece, right: Piece, transcript: Transcript) -> str | None:
         return None
     gap = transcript.gap_before(right.first)
     is_changed = [it.is_respelled and it.role is Role.WORD for it in (left, right)]
-    is_kept = {"-": True, "'": not is_changed[0], "": not any(is_changed)}
+    is_elided = not (is_changed[0] or transcript.tokens[left.stop - 1].is_number)
+    is_kept = {"-": True, "'": is_elided, "": not any(is_changed)}
     return gap if is_kept.get(gap) else None
 
 

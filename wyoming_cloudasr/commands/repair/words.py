@@ -57,6 +57,7 @@ class Words:
             if 3 * sum(word in it for it in used.values()) >= len(used)
         }
         """Articles and prepositions: the short words that all sorts of sentences have."""
+        self.order_endings = language.nearest.order_endings
         self.values = self._keys(lexicon.values) - self.small
         timed = {it: sorted(lexicon.units(it)) for it in ("hours", "minutes", "seconds")}
         self.units = {key: slot for slot, words in timed.items() for key in self._keys(words)}

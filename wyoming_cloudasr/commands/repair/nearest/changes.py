@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from ...grammar.templates import symbols_of
@@ -66,7 +67,9 @@ class Changes:
                 swap = Swap(self._letters[first:stop], meant, count, is_inside, self._words)
                 # What is as near to a name may be that name, misheard.
                 if swap.is_fit_for_questions() and not (count and near(heard, self._names, count)):
-                    yield from self._changes(first, stop, meant, swap.is_fit_for_orders())
+                    # A number right after a misheard word may have swallowed its end.
+                    is_fit = swap.is_fit_for_orders() and not (count and stop in self._numbers)
+                    yield from self._changes(first, stop, meant, is_fit)
         for at in sorted(self._free):
             # The second half of a word may have been written as a number: "per cento".
             if at + 1 in self._numbers and (joined := self._heard(at, at + 2)) in self._words.forms:
@@ -98,6 +101,8 @@ class Changes:
             if change.first == change.stop:
                 yield from self._additions(change.first, self._words.short, is_fit=False)
                 continue
+            if " " in change.meant:
+                yield from self._splits(change.first)
             if change.first in self._characters:
                 yield from self._homophones(change.first)
             own = letters_of(change.meant)
@@ -162,12 +167,25 @@ class Changes:
         return next((slot for slot in units if re.match(".*".join(heard), units[slot])), "")
 
     def _splits(self, at: int) -> Iterator[Change]:
-        """Two words that were written as one."""
+        """Two words that were written as one. One of them may only sound right."""
         heard, forms = self._letters[at], self._words.forms
-        for cut in range(2, len(heard) - 1) if heard not in forms else ():
-            for head in forms.get(heard[:cut], ()):
-                for tail in forms.get(heard[cut:], ()):
-                    yield Change(at, at + 1, f"{head} {tail}", 0, 1, is_fit_for_orders=True)
+        for cut in range(2, len(heard) - 1) if at in self.unknown else ():
+            if heard[:cut] not in forms and heard[cut:] not in forms:
+                continue
+            for halves in product(self._alike(heard[:cut]), self._alike(heard[cut:])):
+                count = sum(it.count for it in halves)
+                is_fit = all(it.is_fit_for_orders() for it in halves)
+                is_fit &= not (count and at + 1 in self._numbers)
+                for written in product(*(forms[it.meant] for it in halves)):
+                    yield Change(at, at + 1, " ".join(written), count, count + 1, is_fit)
+
+    def _alike(self, heard: str) -> list[Swap]:
+        most = 0 if heard in self._words.forms or len(heard) < SHORT else 2
+        found = (
+            it for it in near(heard, self._words.spelled, most) if not sound_edits(heard, it[0])
+        )
+        swaps = (Swap([heard], meant, count, False, self._words) for meant, count in found)
+        return [it for it in swaps if it.is_fit_for_questions()]
 
     def _additions(self, at: int, words: Iterable[str], is_fit: bool) -> Iterator[Change]:
         for word in words:

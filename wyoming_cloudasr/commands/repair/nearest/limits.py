@@ -32,7 +32,7 @@ class Swap:
 
     def is_fit_for_questions(self) -> bool:
         words, heard, meant = self.words, self.heard, self.meant
-        if not self.count:
+        if not self.count or {heard, meant} <= words.small:
             return True
         if self.count > max(1, max(len(heard), len(meant)) // 2) or self.count == len(heard):
             return False
@@ -54,7 +54,8 @@ class Swap:
             is_alike = heard in words.small or (sounds_alike and not is_known)
             return is_alike and count == 1 and self.is_inside
         # A longer word may hold a negation, and a shorter one may lack the "un" of "unlock".
-        is_resized = len(heard) > len(meant) + 1 or meant.endswith(heard)
+        is_cut = meant.endswith(heard) and meant not in words.nouns
+        is_resized = len(heard) > len(meant) + 1 or is_cut
         if is_resized or any(self._needless()) or self._has_a_word_and_more():
             return False
         if len(heard) <= SHORT and (len(heard) < SHORT or meant in words.nouns or not sounds_alike):
@@ -62,6 +63,10 @@ class Swap:
         if _differs_in_ending(heard, meant):
             # A verb's ending tells an order from a report, and verbs stand first or last.
             is_noun = meant in words.nouns or meant in words.values or meant in words.units
+            if is_known and meant in words.switching:
+                return False  # One fan is not all the fans of a room.
+            if not is_known and heard.removeprefix(meant) in words.order_endings:
+                return True
             return count <= 2 if is_noun else count == 1 and self.is_inside
         # Nor is an ending changed by way of another form, as "apagó" into "apague".
         verbs = (it for it, _ in near(heard, words.spelled, count) if it not in words.nouns)
