@@ -90,7 +90,7 @@ MUST_STAY = {
     "fr": """
         N'allume pas la cafetière|N'allume la cafetière|Alume jamais la cafetière
         Verouille la serrure du jardin|Des verrouille la serrure du jardin|Alume la cafetière ?
-        La lumière est éteinte|Minutaire 12 secondes|Allume le 3e étage
+        La lumière est éteinte|Minutaire 42 secondes|Allume le 3e étage
         Allume la rampe|Allume la laveuse
         Déverouille la serrure du jardin|Ouvvre le portail sud|Alume le relais du portail
         """,

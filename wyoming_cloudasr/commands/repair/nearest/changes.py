@@ -62,13 +62,13 @@ class Changes:
         """Those that may make a question. Fewer are fit for an order."""
         for first, stop in self._spans():
             heard = self._heard(first, stop)
-            for meant, count in near(heard, self._words.spelled, (len(heard) + 1) // 2):
+            for meant, count in near(heard, self._words.spelled, max(2, (len(heard) + 1) // 2)):
                 is_inside = self._is_inside(first - 1, stop)
                 swap = Swap(self._letters[first:stop], meant, count, is_inside, self._words)
                 # What is as near to a name may be that name, misheard.
-                if swap.is_fit_for_questions() and not (count and near(heard, self._names, count)):
-                    # A number right after a misheard word may have swallowed its end.
-                    is_fit = swap.is_fit_for_orders() and not (count and stop in self._numbers)
+                reach = min(count, len(heard) - 1)
+                if swap.is_fit_for_questions() and not (count and near(heard, self._names, reach)):
+                    is_fit = swap.is_fit_for_orders() and not (count and self._is_compound(stop))
                     yield from self._changes(first, stop, meant, is_fit)
         for at in sorted(self._free):
             # The second half of a word may have been written as a number: "per cento".
@@ -175,7 +175,7 @@ class Changes:
             for halves in product(self._alike(heard[:cut]), self._alike(heard[cut:])):
                 count = sum(it.count for it in halves)
                 is_fit = all(it.is_fit_for_orders() for it in halves)
-                is_fit &= not (count and at + 1 in self._numbers)
+                is_fit &= not (count and self._is_compound(at + 1))
                 for written in product(*(forms[it.meant] for it in halves)):
                     yield Change(at, at + 1, " ".join(written), count, count + 1, is_fit)
 
@@ -190,6 +190,11 @@ class Changes:
     def _additions(self, at: int, words: Iterable[str], is_fit: bool) -> Iterator[Change]:
         for word in words:
             yield from (Change(at, at, it, 1, 2, is_fit) for it in self._words.forms[word])
+
+    def _is_compound(self, at: int) -> bool:
+        """A number in two parts. After a misheard word, one may be a word too: "for 5" as 45."""
+        digits = at in self._numbers and self._tokens[at].digits
+        return bool(digits and re.fullmatch("[2-9][1-9]", digits))
 
     def _is_inside(self, before: int, after: int) -> bool:
         """Whether there are tokens at both places, and neither is a number."""

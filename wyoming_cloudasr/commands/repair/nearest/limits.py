@@ -63,10 +63,10 @@ class Swap:
         if _differs_in_ending(heard, meant):
             # A verb's ending tells an order from a report, and verbs stand first or last.
             is_noun = meant in words.nouns or meant in words.values or meant in words.units
+            if not is_noun and heard.removeprefix(meant) in words.order_endings:
+                return True
             if is_known and meant in words.switching:
                 return False  # One fan is not all the fans of a room.
-            if not is_known and heard.removeprefix(meant) in words.order_endings:
-                return True
             return count <= 2 if is_noun else count == 1 and self.is_inside
         # Nor is an ending changed by way of another form, as "apagó" into "apague".
         verbs = (it for it, _ in near(heard, words.spelled, count) if it not in words.nouns)
