@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
@@ -49,6 +50,7 @@ def sound_edits(heard: str, meant: str) -> int:
     return edits(_blurred(heard), _blurred(meant))
 
 
+@lru_cache(maxsize=2048)
 def _blurred(letters: str) -> str:
     return _REPEATED.sub(r"\1", letters.translate(_BLUR))
 

@@ -158,11 +158,11 @@ class Repairer:
     ) -> Candidate | None:
         """The nearest sentence, with what its own words would bring: refusals and a lamp's area."""
         search = self.search(near.text, extra, deadline)
-        meaning, candidate = self.judge(search)
-        if meaning is None or meaning.intent != near.meaning.intent or meaning.wildcards:
-            return None
+        if search.lattice.transcript.text != near.text:
+            return None  # The user's replacements are for what was heard.
+        candidate = self._for_the_named_device(near.meaning, search)
         if candidate is None and search.sentences:
-            whole = Candidate(near.text, meaning, search.sentences[0])
+            whole = Candidate(near.text, near.meaning, search.sentences[0])
             return None if self.proposer.refusals.refuse(whole, search.lattice) else near
         return candidate and candidate._replace(mended=near.mended)
 
