@@ -28,8 +28,16 @@ HOMES = {
         "|I would like you to turn off the {0} lights.|Make the {0} lights blue.|Turn off the {0}."
         "|Set a timer for 1.5 hours.|The {0} is cold, will it rain tomorrow?",
     ),
+    "fr": (
+        "Cuisine|Bureau|Couloir|Chambre|Terrasse|Atelier|Salon|Grenier|Cave|Véranda",
+        " Lampe| Spot| Ruban| Lustre| Applique| Veilleuse| Lanterne| Liseuse",
+        "Allume {0}{1}.|Éteins {0}{1} deux.|Alume les lumières du {0}.|Mets un minuteur de 1h30."
+        "|Règle la luminosité de {0}{1} à cinquante pour cent.|Supprime le minuter."
+        "|Allume la bouilloire.|Il fait froid dans le {0}, va-t-il pleuvoir demain ?",
+    ),
 }
-LIMIT_MS = 15
+LIMIT_MS = {"zh": 15, "en": 15, "fr": 30}
+"""At the 95th percentile. Only the French texts need the nearest sentence."""
 
 
 def config(language, rooms, devices):
@@ -85,7 +93,7 @@ async def main(language):
     names = ["".join(choose(letters) for _ in range(100)) for _ in range(2000)]
     print(f"Loop lag when idle: {await loop_lag(asyncio.sleep(0.5))}")
     print(f"Loop lag with 2,000 long names: {await loop_lag(service.expect(language, names))}")
-    return percentile(repairs, 0.95) < LIMIT_MS
+    return percentile(repairs, 0.95) < LIMIT_MS[language[:2]]
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import threading
 from types import SimpleNamespace
 
 import pytest
+from hassil import string_matcher
 
 from tests.agent.homes import grammar
 from wyoming_cloudasr.commands import service
@@ -194,6 +195,8 @@ async def test_a_client_cannot_fill_the_memory_with_languages(loaded, monkeypatc
     assert loaded == ["en", "af", "bn", "ko", "bn"]
     await asyncio.wrap_future(repairs._grammar_thread.submit(int))
     assert repairs._built.keys() == {"en", "af", "bn"}
+    assert "en" in string_matcher._RANGE_TRIE_CACHE
+    assert "ko" not in string_matcher._RANGE_TRIE_CACHE
 
 
 @pytest.mark.parametrize(

@@ -223,8 +223,14 @@ class RepairService:
         guests = [it for it in self._repairers if it not in in_use]
         for oldest in guests[:-MOST_GUEST_LANGUAGES]:
             if not self._repairers.pop(oldest).cancel() or oldest in self._built:
-                self._grammar_thread.submit(self._built.pop, oldest, None)
+                self._grammar_thread.submit(self._unload, oldest)
         return self._repairers[grammar]
+
+    def _unload(self, language: str) -> None:
+        if self._built.pop(language, None):
+            from .grammar.matcher import forget_numbers
+
+            forget_numbers(language)
 
     def _build(self, language: str) -> "Repairer | None":
         """Build a repairer. The grammar is kept unless the home's sentences have changed."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import hassil
+from hassil import string_matcher
 from hassil.util import remove_punctuation
 
 from ...config.home import Name
@@ -117,6 +118,11 @@ class Grammar:
             if isinstance(values, hassil.RangeSlotList):
                 sentence = hassil.Sentence(hassil.ListReference(name))
                 hassil.is_match("x", sentence, slot_lists=lists, language=self.language)
+
+
+def forget_numbers(language: str) -> None:
+    """hassil keeps each language's spelled numbers for good, and Finnish alone has tens of MB."""
+    getattr(string_matcher, "_RANGE_TRIE_CACHE", {}).pop(language, None)
 
 
 def _compile(intents: hassil.Intents, compiler: Compiler) -> Iterator[tuple[Node, Goal]]:
