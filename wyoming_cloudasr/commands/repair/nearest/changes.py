@@ -14,6 +14,8 @@ from ..words import SHORT, Words
 from .limits import Swap
 
 _MOST_JOINED = 3
+_LONGEST_NEGATION = 4
+"""In letters. A longer one is seldom near a word that an order can lack."""
 _UNITS = {"h": "hours", "m": "minutes", "mn": "minutes", "min": "minutes"}
 _UNITS |= {"s": "seconds", "sec": "seconds"}
 _NEXT_UNIT = {"hours": "minutes", "minutes": "seconds"}
@@ -57,6 +59,10 @@ class Changes:
     def is_of_known_words(self, change: Change) -> bool:
         """Whether it adds a word, or edits one that some sentence has."""
         return bool(change.edits) and self.unknown.isdisjoint(range(change.first, change.stop))
+
+    def is_of_a_short_unknown_word(self, change: Change) -> bool:
+        is_short = len(self._heard(change.first, change.stop)) <= _LONGEST_NEGATION
+        return is_short and bool(change.edits) and not self.is_of_known_words(change)
 
     def plausible(self) -> Iterator[Change]:
         """Those that may make a question. Fewer are fit for an order."""

@@ -1,5 +1,6 @@
 """Finds the nearest sentence, and takes it only if no other meaning is nearly as near."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from operator import attrgetter
@@ -67,6 +68,8 @@ class Nearest:
                     return None
                 rivals = [it for it in readings if it.path.doubt <= reading.path.doubt + 1]
                 if not _is_harmless(candidate.meaning.intent):
+                    if self._hides_a_word(reading, lattice, changes, deadline):
+                        return None
                     others = [*reading.changes, *changes.rivals(reading.changes, _MARGIN)]
                     most = reading.edits + _MARGIN
                     rivals += self._readings(
@@ -110,6 +113,16 @@ class Nearest:
         paths = self._wording.paths(lattice, deadline, by_piece, may_keep, start)
         whole = sorted(whole_sentences(paths, lattice), key=lambda it: it.doubt)
         return [_Reading(path, made(path.kept)) for path in whole]
+
+    def _hides_a_word(
+        self, reading: _Reading, lattice: Lattice, changes: Changes, deadline: float
+    ) -> bool:
+        """Whether a short unknown word, perhaps a negation, became one that the order can lack."""
+        for change in filter(changes.is_of_a_short_unknown_word, reading.changes):
+            tried = [it._replace(meant="") if it is change else it for it in reading.changes]
+            if self._readings(lattice, changes, tried, deadline, attrgetter("cost"), math.inf):
+                return True
+        return False
 
     def _distinct(self, readings: Iterable[_Reading]) -> Iterator[_Reading]:
         """The first of those that end the same sentences, and have the same names and values."""
