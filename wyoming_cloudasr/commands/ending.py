@@ -4,17 +4,19 @@ import math
 from collections.abc import Sequence
 
 from .grammar.matcher import Meaning
-from .grammar.templates import WILDCARD
-from .grammar.walker import can_go_on, completed
+from .grammar.templates import WILDCARD, symbols_of
+from .grammar.walker import can_go_on, completed, goals_of
 from .languages.language import Phrases
 from .names.catalog import Catalog, ends_with
 from .names.transcript import Transcript
 from .repair.candidates import Search
+from .repair.distance import is_spelled, letters_of
 from .repair.paths import Path
 from .repair.pieces import NOUNS, VALUES, Cue, Piece, Role
 from .repair.refusals import Candidate
 from .repair.repairer import Repairer
 from .repair.wording import Step, changes_of, step_of, whole_sentences
+from .repair.words import SMALL_TALK
 from .risk import Risk
 from .wholeness import Wholeness
 
@@ -40,12 +42,15 @@ def judge_wholeness(
     if meaning and not is_users_own and _ends_with(transcript, lists.dangling):
         return Wholeness.UNFINISHED
     if meaning is None:
-        if _is_a_short_answer(search):
+        if _is_a_short_answer(search) or _is_a_word_of_talk(repairer, search):
             return Wholeness.FREE_TEXT
         is_unfinished = _is_a_start(search) or _is_inside_a_name(
             repairer, transcript, search.starts
         )
         return Wholeness.UNFINISHED if is_unfinished else Wholeness.FREE_TEXT
+    # Where "set" and "play" are one verb, the start of most orders is also a title.
+    if meaning.wildcards and not (meaning.is_custom or candidate) and _starts_a_sentence(search):
+        return Wholeness.UNFINISHED
     if candidate and candidate.order:
         return _judge_order(repairer, search, candidate, extra, deadline)
     return _judge_sentence(repairer, search, candidate, meaning, deadline)
@@ -55,6 +60,9 @@ def stands_alone(
     repairer: Repairer, texts: tuple[str, str, str], extra: Catalog | None, deadline: float
 ) -> bool:
     """Whether a command may be sent without the words before and after it, which were fainter."""
+    # Without these lists, any word nearby may refuse the command or continue it.
+    if not (repairer.language.endings.refusing and repairer.language.endings.continuing):
+        return False
     before, search, after = (repairer.search(text, extra, deadline) for text in texts)
     meaning = repairer.judge(search).meaning
     if meaning is None or meaning.wildcards:
@@ -138,12 +146,29 @@ def _is_a_short_answer(search: Search) -> bool:
     )
 
 
-def _is_a_start(search: Search) -> bool:
-    """Whether the text is the start of a sentence, or an order with no verb or no object yet."""
+def _is_a_word_of_talk(repairer: Repairer, search: Search) -> bool:
+    """With no list of answers: one word that opens no command, as "si" only starts "siguiente"."""
+    lattice = search.lattice
+    if repairer.language.endings.answers or lattice.length != 1 or lattice.leftovers:
+        return False
+    (word,), walker = lattice.transcript.tokens, repairer.grammar.walker
+    start = walker.start_of(repairer.words.sentences_with(word.text))
+    goals = goals_of(walker.step(start, symbols_of(word.text)))
+    return is_spelled(letters_of(word.text)) and all(it.intent in SMALL_TALK for it in goals)
+
+
+def _starts_a_sentence(search: Search) -> bool:
     for path in search.starts:
         is_whole = path.kept and completed(path.state)
         if path.stop == search.lattice.length and not (is_whole or path.is_closed):
             return True
+    return False
+
+
+def _is_a_start(search: Search) -> bool:
+    """Whether the text is the start of a sentence, or an order with no verb or no object yet."""
+    if _starts_a_sentence(search):
+        return True
     lattice = search.lattice
     for path in search.listed if not search.orders else ():
         roles = {it.role for it in path.kept}

@@ -5,12 +5,13 @@ import logging
 import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from ..config.home import Agent, Home
 from ..config.layers import Config
 from ..errors import fault_report
-from ..text.languages import code_of, guess_code, is_traditional, normalize
+from ..text.languages import closest_tag, guess_code, is_traditional
 from ..text.markup import strip_markup
 from ..text.silence import has_words, is_typical_of_silence
 from .repair.replacements import Replacements
@@ -30,6 +31,8 @@ LOADING_WAIT = 5.0
 # A request with up to this many characters of names is indexed along with its text.
 _FEW_NAMES = 500
 _MOST_REQUESTS = 4
+MOST_GUEST_LANGUAGES = 3
+"""How many grammars stay loaded besides those of the home's assistants."""
 
 
 class _Knowledge(NamedTuple):
@@ -60,7 +63,7 @@ class RepairService:
         self._requests: dict[tuple[str, ...], Future[Catalog]] = {}
         self._grammar_thread = ThreadPoolExecutor(1, "grammar")
         self._names_thread = ThreadPoolExecutor(1, "request-names")
-        # Used only in the grammar thread.
+        # Changed only in the grammar thread.
         self._built: dict[str, tuple[Home, Repairer]] = {}
 
     async def learn(self, config: Config) -> None:
@@ -73,7 +76,7 @@ class RepairService:
         self._needs_grammar = (
             not self._is_verbatim or settings.end_of_turn == "server" or settings.early_answer
         )
-        languages = {*self._repairers, *map(_grammar_of, config.home.languages)}
+        languages = [*self._repairers, *map(_grammar_of, config.home.languages)]
         if knowledge != self._knowledge:
             self._knowledge = knowledge
             self._replacements = Replacements(settings.replacements)
@@ -86,7 +89,7 @@ class RepairService:
     async def expect(self, language: str | None, extra_names: Sequence[str]) -> None:
         """Load what an utterance will need while the person speaks."""
         await self._has_learned.wait()
-        if self._needs_grammar and (grammar := _grammar_of(language)):
+        if self._needs_grammar and (grammar := self._grammar_in(language)):
             indexing = self._index(extra_names, grammar)
             await _wait(self._load(grammar))
             if indexing:
@@ -107,12 +110,15 @@ class RepairService:
             return self._replacements.apply(text)
 
         # Nothing says which assistant is listening, so one with an LLM alone speaks for all.
-        is_for_llm = Agent.LLM in self._agents(grammar)
+        agents = self._agents(grammar)
 
         def work(repairer: "Repairer", extra: "Catalog | None", deadline: float) -> str:
-            if is_for_llm:
+            if Agent.LLM in agents:
                 return repairer.respell(text, extra, deadline)
-            return repairer.repair(text, extra, deadline, keeps_script=not language)
+            has_fallback = Agent.LLM_PREFERS_LOCAL in agents
+            return repairer.repair(
+                text, extra, deadline, keeps_script=not language, has_fallback=has_fallback
+            )
 
         return await self._run(work, grammar, extra_names, text)
 
@@ -180,25 +186,51 @@ class RepairService:
 
     def _agents(self, grammar: str) -> set[Agent]:
         agents = self._knowledge.home.agents
-        return {agent for tag in agents if _grammar_of(tag) == grammar for agent in agents[tag]}
+        return {
+            agent for tag in agents if self._grammar_in(tag) == grammar for agent in agents[tag]
+        }
 
     def _grammar_for(self, text: str, language: str | None) -> str | None:
         """The grammar of the language, or with none the likeliest one for the text."""
         if language:
-            return _grammar_of(language)
+            return self._grammar_in(language)
         code = guess_code(text)
         if code != "zh":
-            return _grammar_of(code)
-        in_use = map(_grammar_of, self._knowledge.home.languages)
-        chinese = [grammar for grammar in in_use if grammar and grammar != "en"]
+            grammar = _grammar_of(code)
+            # A script alone does not tell Russian from Ukrainian.
+            return grammar if grammar in ("en", *self._in_use()) else None
+        chinese = [grammar for grammar in self._in_use() if grammar.startswith("zh")]
         if any(map(is_traditional, text)):
             return "zh-TW"
         return chinese[0] if len(chinese) == 1 else "zh-CN"
 
+    def _grammar_in(self, language: str | None) -> str | None:
+        """An assistant may listen in de-CH, and yet match the sentences of de."""
+        grammar = _grammar_of(language)
+        if grammar is None or grammar.startswith("zh"):
+            return grammar
+        return closest_tag(grammar, sorted(self._in_use())) or grammar
+
+    def _in_use(self) -> set[str]:
+        """The grammars of the home's assistants."""
+        return {it for it in map(_grammar_of, self._knowledge.home.languages) if it}
+
     def _load(self, grammar: str) -> "Future[Repairer | None]":
-        if grammar not in self._repairers:
-            self._repairers[grammar] = self._grammar_thread.submit(self._build, grammar)
+        """A client can ask for any language, so the one that was used longest ago makes room."""
+        loading = self._repairers.pop(grammar, None)
+        self._repairers[grammar] = loading or self._grammar_thread.submit(self._build, grammar)
+        in_use = self._in_use()
+        guests = [it for it in self._repairers if it not in in_use]
+        for oldest in guests[:-MOST_GUEST_LANGUAGES]:
+            if not self._repairers.pop(oldest).cancel() or oldest in self._built:
+                self._grammar_thread.submit(self._unload, oldest)
         return self._repairers[grammar]
+
+    def _unload(self, language: str) -> None:
+        if self._built.pop(language, None):
+            from .grammar.matcher import forget_numbers
+
+            forget_numbers(language)
 
     def _build(self, language: str) -> "Repairer | None":
         """Build a repairer. The grammar is kept unless the home's sentences have changed."""
@@ -252,11 +284,14 @@ def _catalog(names: Sequence[str], grammar: str) -> "Catalog":
     return Catalog((), names, load_language(grammar))
 
 
+@lru_cache(maxsize=64)
 def _grammar_of(language: str | None) -> str | None:
-    """Home Assistant's name for the language, if repair knows it."""
+    """Home Assistant's name for the language, if it has sentences for it."""
     if not language:
         return None
-    return {"zh": normalize(language), "yue": "zh-HK", "en": "en"}.get(code_of(language))
+    from home_assistant_intents import get_languages
+
+    return closest_tag(language, get_languages())
 
 
 def _sentences(

@@ -16,6 +16,7 @@ import hassil
 from hassil.sample import sample_expression
 
 from ..threads import paced
+from .common import CommonWriting
 from .writing import Writing
 
 Phrases: TypeAlias = Sequence[str]
@@ -93,6 +94,13 @@ class EndingLists:
     refusing: Phrases = ()
 
 
+@dataclass(frozen=True)
+class NearestLists:
+    """nearest.toml"""
+
+    order_endings: Phrases = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Language:
     writing: Writing
@@ -101,6 +109,7 @@ class Language:
     leftovers: LeftoverLists
     refusals: RefusalLists
     endings: EndingLists
+    nearest: NearestLists
     sentences: Table
     """sentences.toml, in the script of the tag."""
 
@@ -109,9 +118,11 @@ class Language:
 def load_language(tag: str) -> Language:
     """`tag` is Home Assistant's name for the language, such as zh-TW or en."""
     folder = Path(__file__).with_name(tag.partition("-")[0])
-    writing = Writing(tag)
+    writing: Writing
     if (folder / "writing.py").exists():
         writing = import_module(f"{__package__}.{folder.name}.writing").OwnWriting(tag)
+    else:
+        writing = CommonWriting(tag)
 
     def read(name: str) -> dict[str, Any]:
         path = folder / f"{name}.toml"
@@ -127,6 +138,7 @@ def load_language(tag: str) -> Language:
         LeftoverLists(**lists("leftovers")),
         RefusalLists(**lists("refusals")),
         EndingLists(**lists("endings")),
+        NearestLists(**lists("nearest")),
         {key: [*map(writing.to_script, texts)] for key, texts in read("sentences").items()},
     )
 

@@ -1,17 +1,20 @@
 """One transcript, cut into tokens and searched for the names that are in force."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise
 
 from ...config.home import Name
 from ..grammar.templates import symbols_of
 from ..languages.language import Language
 from .catalog import Catalog, guess_types
 from .index import Match, span_of
-from .tokens import fold, narrow, split_tokens
+from .tokens import Token, fold, narrow, split_tokens
 
 _MARK = re.compile("[,.!?;:…。、—]")
+_SHORTEST_JOINED, _LONGEST_PREFIX = 4, 3
 
 
 class Transcript:
@@ -22,8 +25,24 @@ class Transcript:
         self.language = language
         self.narrow = narrow(text)
         self.folded = fold(text, language)
-        self.tokens = split_tokens(text, language)
         self.catalogs = catalogs
+        self.tokens = split_tokens(text, language)
+        if language.writing.joins_words:
+            self.tokens = [part for token in self.tokens for part in self._cut_out_name(token)]
+
+    def _cut_out_name(self, token: Token) -> list[Token]:
+        """A name apart from what is joined to it: an ending, or the "licht" of "Küchenlicht"."""
+        start, _, key, text = token
+        if len(key) != len(text) or token.is_number:
+            return [token]
+        # Arabic and Hebrew join articles and prepositions to the front of a name.
+        has_prefixes = unicodedata.bidirectional(text[0]) in ("R", "AL")
+        for first in range(_LONGEST_PREFIX + 1 if has_prefixes else 1):
+            for stop in range(len(key), first + _SHORTEST_JOINED - 1, -1):
+                if any(it.index.has(key[first:stop]) for it in self.catalogs):
+                    cuts = pairwise(sorted({0, first, stop, len(key)}))
+                    return [Token(start + a, start + b, key[a:b], text[a:b]) for a, b in cuts]
+        return [token]
 
     @cached_property
     def matches(self) -> list[Match]:
