@@ -4,7 +4,7 @@
 name: Cloud ASR
 slug: cloudasr
 version: "0.2.0"
-description: Speech-to-text for Assist, in Chinese and English, from a cloud vendor or offline.
+description: Speech-to-text for Assist, in Chinese, English and more, from a cloud vendor or offline.
 url: https://github.com/wyoming-cloudasr/wyoming-cloudasr
 arch: [aarch64, amd64]
 homeassistant: "2026.10.0"
