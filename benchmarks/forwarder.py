@@ -23,7 +23,7 @@ _ABOUT = {
     "description": None,
     "version": None,
 }
-_MODEL = AsrModel(name="default", languages=["en-US", "zh-CN"], **_ABOUT)
+_MODEL = AsrModel(name="default", languages=["en-US", "zh-CN", "fr-FR"], **_ABOUT)
 _INFO = Info(asr=[AsrProgram(name="forwarder", models=[_MODEL], **_ABOUT)])
 
 

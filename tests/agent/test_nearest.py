@@ -98,9 +98,10 @@ MUST_STAY = {
         Schalte nie Licht an|Schalte nicht ein|Schalte kein Licht ein|Wasserkocher aunschalten
         Schaltete das Licht aus|Licht zu hell|Stelle einen Teimer auf ach Minuten
         Schalte die Pumpe ein|Schalte die Wandlampe ein|Öfne das Hoftor|Schalde die Alarmanlage aus
+        Deaktivire den Wasserkocher|Deaktivire den Strahler
         """,
     "nl": "Zet geen timer voor 8 minuten|Doe de spot niet uit|Ontgrendl de achterdeur",
-    "es": "No ensiendas la luz|Apagó la luz|Apagué la luz|Enciende la luz de la cama",
+    "es": "Desativa el farol|No ensiendas la luz|Apagó la luz|Apagué la luz|Enciende la luz de la cama",
     "it": """
         Non acendere la piantana|Mai accendi la piantana|Se accendi la piantana|Accese la piantana
         Blocka il portone|Sbloca il portone|Timer 5 o 10

@@ -165,3 +165,12 @@ async def test_a_look_that_was_not_taken_is_asked_for_again():
     for now_ms in (2000, 2100):
         hearing = Hearing(now_ms, True, now_ms, now_ms, speaker_end_ms=1000, talk_frames=range(99))
         assert await judge.step(Turn(hearing), Assembler(), False) is Step.LOOK
+
+
+async def test_a_text_stays_unfinished_while_its_replay_has_no_words():
+    judge, heard = TurnJudge(PATIENCE["normal"], reader(False)), Assembler()
+    heard.add(Final(Sentence("打开", 0, 1000)))
+    looked = Turn(Hearing(1600, True, 1000, 1000, speaker_end_ms=1000), looked_at_ms=1300)
+    assert await judge.step(looked, heard, True) is Step.LISTEN
+    later = Turn(Hearing(2500, True, 1100, 1100, speaker_end_ms=1000), looks=Looks.NONE)
+    assert await judge.step(later, Assembler(), False) is Step.LISTEN

@@ -7,6 +7,8 @@ from ...audio.voice import Hearing
 from .thresholds import CLIENT_TALK_MS, SOFT_WORD_MS
 
 _MOST_BILLED_SHARE, _TURNS = 1.1, 20
+_COMMAND_SHARE = 0.7
+"""How often a look under a television finds a command, and so saves the rest of the turn."""
 _LEAST_MARGIN_SECONDS = 0.3
 """A tenth of a short turn, which is what one with no look leaves."""
 
@@ -21,10 +23,9 @@ class LookAllowance:
     def covers(self, hearing: Hearing, replayed: float, has_word_times: bool) -> bool:
         """Whether a look may be risked now, in a turn whose looks have cost `replayed` seconds."""
         is_faint = hearing.talk_ms(hearing.speaker_end_ms, hearing.now_ms) >= SOFT_WORD_MS
-        # With a television on, a look that finds a command saves more than a replay would cost.
         may_save = is_faint and hearing.was_sound_before and has_word_times
-        may_save &= hearing.now_ms < CLIENT_TALK_MS / 2
-        return replayed + hearing.now_ms / 1000 * (not may_save) <= self._spare_seconds
+        at_risk_ms = hearing.now_ms - may_save * _COMMAND_SHARE * CLIENT_TALK_MS
+        return replayed + at_risk_ms / 1000 <= self._spare_seconds
 
     def settle(self, usual: float, sent: float, billed: float, replayed: float) -> None:
         """Count a turn, in seconds. Home Assistant would have sent `usual`.

@@ -34,8 +34,7 @@ class TurnJudge:
         self._reader = reader
         self._judged: dict[str, Wholeness] = {}
         self._split: dict[tuple[str, int], Split | None] = {}
-        self._last_look_ms = self._voice_at_look_ms = self._news_at_ms = 0
-        self._unfinished_at_ms: int | None = None
+        self._last_look_ms = self._news_at_ms = self._unfinished_at_ms = 0
         self._letters = ""
 
     async def step(self, turn: Turn, heard: Assembler, is_complete: bool) -> Step | EndedBy:
@@ -59,15 +58,12 @@ class TurnJudge:
             words=await self._words(turn, heard, is_final),
             last_look_ms=self._last_look_ms,
             news_at_ms=self._news_at_ms,
-            was_unfinished=self._unfinished_at_ms == hearing.voice_end_ms,
+            was_unfinished=hearing.voice_end_ms < self._unfinished_at_ms,
             has_background=self._has_background,
         )
         if is_complete and turn.words and turn.words.wholeness is Wholeness.UNFINISHED:
-            self._unfinished_at_ms = self._voice_at_look_ms
-        step = decide(turn, self._patience)
-        if step is Step.LOOK:
-            self._voice_at_look_ms = hearing.voice_end_ms
-        return step
+            self._unfinished_at_ms = self._last_look_ms
+        return decide(turn, self._patience)
 
     async def split(self, heard: Assembler, hearing: Hearing) -> Split | None:
         """The command without the talk around it, if there is such talk and that is safe."""

@@ -55,7 +55,7 @@ class Swap:
             return is_alike and count == 1 and self.is_inside
         # A longer word may hold a negation, and a shorter one may lack the "un" of "unlock".
         is_cut = meant.endswith(heard) and meant not in words.nouns
-        is_resized = len(heard) > len(meant) + 1 or is_cut
+        is_resized = len(heard) > len(meant) + 1 or is_cut or self._has_a_prefix()
         if is_resized or any(self._needless()) or self._has_a_word_and_more():
             return False
         if len(heard) <= SHORT and (len(heard) < SHORT or meant in words.nouns or not sounds_alike):
@@ -77,6 +77,11 @@ class Swap:
             return sounds_alike or (count == 1 and len(meant) >= _LONG)
         has_other_start = sound_edits(heard[0], meant[0]) and len(meant) < _LONG - 1
         return sounds_alike or (not has_other_start and 3 * count <= max(len(heard), len(meant)))
+
+    def _has_a_prefix(self) -> bool:
+        """Whether first letters are dropped, as the "de" of a misheard "deactivate"."""
+        rests = ((at, self.heard[at:]) for at in range(1, self.count + 1))
+        return any(at + edits(rest, self.meant) <= self.count for at, rest in rests)
 
     def _has_a_word_and_more(self) -> bool:
         """Whether a word was heard right, so that what is joined to it may be a negation."""
