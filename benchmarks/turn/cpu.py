@@ -12,8 +12,8 @@ from ..compare_runs import Contender, started
 from ..harness import cpu_seconds, hardware_line, markdown_table
 
 _TEXTS = {
-    "A command": ("打开客厅的灯", 8),
-    "A command that could change": ("关闭所有的灯", 8),
+    "A settled command": ("关闭所有的灯", 8),
+    "A short question": ("猫为什么睡觉", 8),
     "A long question": ("请给我讲一个关于小猫和小狗的故事" * 3, 3),
 }
 _CLIENT_WAIT_SECONDS = 1.25

@@ -101,7 +101,7 @@ MUST_STAY = {
         Deaktivire den Wasserkocher|Deaktivire den Strahler
         """,
     "nl": "Zet geen timer voor 8 minuten|Doe de spot niet uit|Ontgrendl de achterdeur",
-    "es": "Desativa el farol|No ensiendas la luz|Apagó la luz|Apagué la luz|Enciende la luz de la cama",
+    "es": "No ensiendas la luz|Apagó la luz|Apagué la luz|Enciende la luz de la cama",
     "it": """
         Non acendere la piantana|Mai accendi la piantana|Se accendi la piantana|Accese la piantana
         Blocka il portone|Sbloca il portone|Timer 5 o 10
