@@ -221,6 +221,14 @@ async def test_speech_with_no_words_is_passed_on(run):
     assert run.text == TEXT
 
 
+async def test_a_stream_that_is_freed_late_costs_no_file(run):
+    async with FAKES["volcengine"]() as vendor:
+        vendor.stream_quota = 1
+        vendor.streams_free_at.append(time.monotonic() + 1.5)
+        await run(1, vendor.config())
+    assert run.text.rstrip("。") == TEXT
+
+
 async def test_a_rate_limit_between_two_pieces_is_waited_out(run, monkeypatch):
     monkeypatch.setattr(recording, "_RETRY_PAUSES_SECONDS", (0, 0))
     async with FakeWyoming() as vendor:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from ..audio import BYTES_PER_MS
 from ..audio.buffer import AudioBuffer
-from ..providers.errors import ProviderError
+from ..providers.errors import ProviderError, ThrottledError
 from ..providers.events import Sentence
 from ..providers.job import Job, Request
 from ..recognition.attempt import Attempt
@@ -25,6 +25,8 @@ from .reading import ThreadReader
 _LOGGER = logging.getLogger(__name__)
 _PROGRESS_SECONDS = 0.2
 _RETRY_PAUSES_SECONDS = 1, 10, 50
+_STREAM_PAUSES_SECONDS = 1, 1
+"""For a first piece with no backup, since a vendor may still count a stream that has closed."""
 """Together they outlast a limit on requests a minute."""
 
 
@@ -93,7 +95,7 @@ class Recording:
             if not managed.caps.has_room:
                 raise CappedError([managed.name])
             await managed.provider.prepare()
-            state, is_capped = await self._persist_with_piece(managed, source)
+            state, is_capped = await self._persist_with_piece(managed, source, may_pass_on)
             if state is State.EMPTY and may_pass_on and not self._has_text:
                 return False
             if is_capped:
@@ -108,17 +110,19 @@ class Recording:
         return True
 
     async def _persist_with_piece(
-        self, managed: ManagedProvider, source: Source
+        self, managed: ManagedProvider, source: Source, has_backup: bool
     ) -> tuple[State, bool]:
         """Once there is text no other provider can take over, so a passing fault is waited out."""
-        result = self.result
-        for pause in _RETRY_PAUSES_SECONDS if self._has_text else ():
+        result, had_text = self.result, self._has_text
+        for pause in _RETRY_PAUSES_SECONDS if had_text else _STREAM_PAUSES_SECONDS:
             sent_ms, count = result.sent_ms, len(result.sentences) + len(result.translations)
             try:
                 return await self._transcribe_piece(managed, source)
             except ProviderError as error:
                 has_new_text = len(result.sentences) + len(result.translations) > count
-                if has_new_text or not error.is_retryable:
+                lacks_stream = isinstance(error, ThrottledError) and error.is_about_streams
+                is_passing = error.is_retryable if had_text else lacks_stream and not has_backup
+                if has_new_text or not is_passing:
                     raise
                 _LOGGER.warning("Trying %s again in %g s: %s", managed.name, pause, error)
             result.sent_ms = sent_ms
