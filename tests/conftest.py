@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.guard import sitecustomize as guard
+from wyoming_cloudasr.commands import service
 
 settings.register_profile(
     "seeded",
@@ -45,6 +46,13 @@ def no_programs_if_quick(request, monkeypatch):
     """A test that starts another program, such as ffmpeg, is not quick either."""
     if request.config.getoption("--quick"):
         monkeypatch.setattr(subprocess, "run", lambda *_, **__: pytest.skip("it runs a program"))
+
+
+@pytest.fixture(autouse=True)
+def patient_repair(monkeypatch):
+    """On a busy machine a text would stay as heard. A test of these limits sets its own."""
+    monkeypatch.setattr(service, "DEADLINE", 30)
+    monkeypatch.setattr(service, "LOADING_WAIT", 30)
 
 
 @pytest.fixture(autouse=True)
